@@ -1,0 +1,61 @@
+"""Design optical (WDM) networks, with verified designs and proven bounds.
+
+The names in ``__all__`` are the public interface. The modules behind them may move.
+"""
+
+from wdmopt.bounding import bounds
+from wdmopt.errors import (
+    ContradictionError,
+    Infeasible,
+    InputError,
+    PluginError,
+    SolverError,
+    WdmoptError,
+)
+from wdmopt.interfaces.methods import Bound, Fidelity, Formulation, Heuristic
+from wdmopt.interfaces.problem import Design, Evaluation, Problem
+from wdmopt.interfaces.reader import Reader, Source
+from wdmopt.interfaces.run import Run
+from wdmopt.interfaces.solver import Solver, SolverOutcome, SolverSettings
+from wdmopt.network import Link, Network, Node
+from wdmopt.parameters import parameter
+from wdmopt.reading import problem, read
+from wdmopt.result import Progress, Result
+from wdmopt.solving import solve
+from wdmopt.verification import Verification, verify
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Bound",
+    "ContradictionError",
+    "Design",
+    "Evaluation",
+    "Fidelity",
+    "Formulation",
+    "Heuristic",
+    "Infeasible",
+    "InputError",
+    "Link",
+    "Network",
+    "Node",
+    "PluginError",
+    "Problem",
+    "Progress",
+    "Reader",
+    "Result",
+    "Run",
+    "Solver",
+    "SolverError",
+    "SolverOutcome",
+    "SolverSettings",
+    "Source",
+    "Verification",
+    "WdmoptError",
+    "bounds",
+    "parameter",
+    "problem",
+    "read",
+    "solve",
+    "verify",
+]

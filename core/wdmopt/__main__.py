@@ -1,0 +1,3 @@
+from wdmopt.cli import main
+
+main()

@@ -1,0 +1,47 @@
+"""The ``wdmopt`` command."""
+
+import sys
+from collections.abc import Sequence
+
+import click
+
+from wdmopt.cli.bound import bound
+from wdmopt.cli.inspect import inspect
+from wdmopt.cli.listing import list_plugins
+from wdmopt.cli.options import debug_option
+from wdmopt.cli.output import tell
+from wdmopt.cli.solve import solve
+from wdmopt.cli.verify import verify
+from wdmopt.errors import WdmoptError, describe
+
+
+@click.group(
+    commands=[solve, bound, verify, inspect, list_plugins],
+    params=[debug_option()],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Try: wdmopt solve PROBLEM --help. 'wdmopt list' names the problems and examples.",
+)
+@click.version_option(package_name="wdmopt", prog_name="wdmopt")
+def commands() -> None:
+    """Design optical (WDM) networks, with verified designs and proven bounds.
+
+    Exit codes: 0 a design or a passed check, 1 no design or a failed check, 2 bad input or
+    usage, 3 a solver or plugin that cannot be used.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # A site's name must not crash a legacy console.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        commands.main(arguments, prog_name="wdmopt")
+    except Exception as error:
+        code = error.exit_code if isinstance(error, WdmoptError) else 3
+        if "--debug" in arguments:
+            sys.excepthook(type(error), error, error.__traceback__)
+        else:
+            hint = "" if isinstance(error, WdmoptError) else " (--debug shows where)"
+            tell(f"Error: {describe(error)}{hint}")
+        sys.exit(code)

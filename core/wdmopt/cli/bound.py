@@ -1,0 +1,42 @@
+"""``wdmopt bound``."""
+
+import math
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from wdmopt import bounding, files
+from wdmopt.cli.options import ProblemCommands, method_options
+from wdmopt.cli.output import number, progress_display, show, show_json
+from wdmopt.interfaces.problem import Problem
+
+
+def _options() -> list[click.Parameter]:
+    return [
+        click.Option(["--method"], metavar="NAME", help="One bound. Default: all that apply."),
+        *method_options(),
+        click.Option(["--threads"], default=1, metavar="N", help="Cores for the solver."),
+    ]
+
+
+def _bound(pose: Callable[[], Problem], as_json: bool, **settings: Any) -> None:
+    """Compute lower bounds: values that no design can beat."""
+    problem = pose()
+    with progress_display() as on_progress:
+        values = bounding.bounds(problem, on_progress=on_progress, **settings)
+    infeasible = math.inf in values.values()
+    if as_json:
+        show_json({"bounds": files.plain(values), "infeasible": infeasible})
+    else:
+        width = max(map(len, values), default=0)
+        rows = [
+            f"  {name:<{width}}  {'infeasible' if value == math.inf else number(value)}"
+            for name, value in sorted(values.items(), key=lambda item: -item[1])
+        ]
+        show([f"Lower bounds on {problem.objective_name} for {problem.network.name}", *rows])
+    sys.exit(1 if infeasible or not values else 0)
+
+
+bound = ProblemCommands("bound", _bound, _options)

@@ -1,0 +1,66 @@
+"""``wdmopt list``."""
+
+from typing import Any
+
+import click
+
+from wdmopt import files, parameters, registry
+from wdmopt.cli.options import debug_option, json_option, summary_of
+from wdmopt.cli.output import show, show_json
+from wdmopt.engine.selection import METHOD_GROUPS
+
+Row = dict[str, Any]
+
+
+@click.command("list", params=[json_option(), debug_option()])
+def list_plugins(as_json: bool) -> None:
+    """List the problems, methods, solvers, readers and named inputs."""
+    catalog = {
+        group: [_row(group, entry) for entry in registry.entries(group)]
+        for group in registry.INTERFACES
+    }
+    if as_json:
+        show_json(files.plain(catalog))
+    else:
+        show(_text(catalog))
+
+
+def _row(group: str, entry: registry.Entry) -> Row:
+    row: Row = {"name": entry.name, "package": entry.package, "summary": "", "options": {}}
+    reason = entry.error and str(entry.error)
+    if entry.plugin:
+        row["summary"] = summary_of(entry.plugin)
+        row["options"] = {
+            item.name: None if item.required else item.default
+            for item in parameters.declared(entry.plugin)
+        }
+        if group == "solvers":
+            row |= {"features": sorted(entry.plugin.features), "default": entry.plugin.is_default}
+            reason = entry.plugin().unavailable()
+    return row | {"usable": not reason, "reason": reason}
+
+
+def _line(label: str, row: Row, with_options: bool = False) -> str:
+    text = row["summary"] if row["usable"] else f"UNUSABLE: {row['reason']}"
+    if row["usable"] and "features" in row:
+        text += f" [{', '.join(row['features'])}]{' (default)' if row['default'] else ''}"
+    if with_options and row["options"]:
+        text += f" [{', '.join(f'{key}={value}' for key, value in row['options'].items())}]"
+    return f"{label:<33} {text}"
+
+
+def _text(catalog: dict[str, list[Row]]) -> list[str]:
+    methods: dict[str, list[str]] = {}
+    for group in METHOD_GROUPS:
+        for row in catalog[group]:
+            problem, _, name = row["name"].partition(".")
+            label = f"    {group.removesuffix('s'):<11} {name}"
+            methods.setdefault(problem, []).append(_line(label, row, with_options=True))
+    lines = ["Problems"]
+    for row in catalog["problems"]:
+        lines += [_line(f"  {row['name']}", row), *methods.pop(row["name"], [])]
+    for problem, orphans in methods.items():
+        lines += [f"  {problem} (not installed)", *orphans]
+    for title, group in (("Solvers", "solvers"), ("Readers", "readers"), ("Inputs", "sources")):
+        lines += [title, *(_line(f"  {row['name']}", row) for row in catalog[group])]
+    return lines

@@ -1,0 +1,131 @@
+"""Options that commands share, and the flags that a problem's parameters turn into."""
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from wdmopt import parameters, reading, registry
+from wdmopt.engine.coordinator import DEFAULT_TIME_LIMIT
+from wdmopt.errors import PluginError
+
+_CLICK_TYPES: dict[type, Any] = {int: click.INT, float: click.FLOAT}
+
+
+def debug_option() -> click.Option:
+    return click.Option(["--debug"], is_flag=True, expose_value=False, help="Show tracebacks.")
+
+
+def json_option() -> click.Option:
+    return click.Option(["--json", "as_json"], is_flag=True, help="Print JSON instead of a summary.")
+
+
+def output_option(what: str) -> click.Option:
+    return click.Option(["-o", "--output"], type=Path, metavar="FILE", help=f"Save {what}.")
+
+
+def input_parameters() -> list[click.Parameter]:
+    traffic_help = "A traffic matrix that replaces the input's demands."
+    return [
+        click.Argument(["source"], metavar="INPUT"),
+        click.Option(["--traffic"], metavar="FILE", help=traffic_help),
+    ]
+
+
+def _key_values(context: click.Context, option: click.Parameter, items: Any) -> dict[str, str]:
+    pairs = {}
+    for item in items:
+        key, equals, value = item.partition("=")
+        if not key or not equals:
+            raise click.BadParameter(f"expected K=V, not {item!r}.")
+        pairs[key.strip()] = value.strip()
+    return pairs
+
+
+def method_options() -> list[click.Parameter]:
+    def repeated(flag: str, name: str, text: str) -> click.Option:
+        return click.Option(
+            [flag, name], multiple=True, metavar="K=V", callback=_key_values, help=text
+        )
+
+    return [
+        repeated("--option", "options", "An option of the method. Repeatable."),
+        click.Option(["--solver"], metavar="NAME", help="The solver; see 'wdmopt list'."),
+        repeated("--solver-option", "solver_options", "A raw option of the solver. Repeatable."),
+        click.Option(
+            ["--time-limit"],
+            type=float,
+            default=DEFAULT_TIME_LIMIT,
+            show_default=True,
+            metavar="S",
+            help="Seconds, model building included.",
+        ),
+    ]
+
+
+def summary_of(plugin: type) -> str:
+    return inspect.cleandoc(plugin.__doc__ or "").partition("\n")[0]
+
+
+def _flag(item: parameters.Parameter) -> click.Option:
+    # The prefix keeps a problem's parameter apart from the command's own arguments.
+    name = f"problem_{item.name}"
+    if item.kind is bool:
+        switch = f"{item.flag}/--no-{item.flag[2:]}" if item.default is True else item.flag
+        return click.Option([switch, name], is_flag=True, default=item.default is True, help=item.help)
+    default: dict[str, Any] = {} if item.required else {"default": item.default}
+    return click.Option(
+        [item.flag, name],
+        type=click.Choice(item.choices) if item.choices else _CLICK_TYPES.get(item.kind, str),
+        required=item.required,
+        show_default=True,
+        metavar=item.metavar,
+        help=item.help,
+        **default,
+    )
+
+
+class ProblemCommands(click.Group):
+    """A command with one subcommand for each installed problem.
+
+    ``action`` gets a function that poses the problem, so that it can check its own arguments
+    before the input is read.
+    """
+
+    def __init__(
+        self, name: str, action: Callable[..., None], options: Callable[[], list[click.Parameter]]
+    ) -> None:
+        super().__init__(
+            name,
+            help=inspect.getdoc(action),
+            params=[debug_option()],
+            subcommand_metavar="PROBLEM INPUT [OPTIONS]",
+        )
+        self._action, self._options = action, options
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return registry.names("problems")
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Problems"):
+            entries = registry.entries("problems")
+            formatter.write_dl([(e.name, str(e.error or summary_of(e.plugin))) for e in entries])
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        problem_class = registry.load("problems", cmd_name)
+        declared = parameters.declared(problem_class)
+        common = [*input_parameters(), *self._options(), json_option(), debug_option()]
+        if taken := {item.flag for item in declared} & {flag for p in common for flag in p.opts}:
+            raise PluginError(f"{cmd_name} declares {min(taken)}, which the command itself uses.")
+
+        def run(source: str, traffic: str | None, **arguments: Any) -> None:
+            values = {item.name: arguments.pop(f"problem_{item.name}") for item in declared}
+            self._action(
+                lambda: reading.problem(cmd_name, reading.read(source, traffic=traffic), **values),
+                **arguments,
+            )
+
+        flags = [*map(_flag, declared), *common]
+        return click.Command(cmd_name, params=flags, callback=run, help=problem_class.__doc__)

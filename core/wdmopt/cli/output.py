@@ -1,0 +1,92 @@
+"""Standard output for answers; standard error for progress and notices."""
+
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from wdmopt import files
+from wdmopt.result import Progress
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_SECONDS_BETWEEN_LOG_LINES = 1.0
+
+
+def _printable(text: str) -> str:
+    """Names come from users' files, and must not be able to drive the terminal."""
+    return _CONTROL_CHARACTERS.sub(lambda match: repr(match.group())[1:-1], text)
+
+
+def show(lines: Iterable[str]) -> None:
+    click.echo(_printable("\n".join(lines)))
+
+
+def show_json(record: dict[str, Any]) -> None:
+    click.echo(files.json_text(record), nl=False)
+
+
+def tell(text: str) -> None:
+    click.echo(_printable(text), err=True)
+
+
+def number(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return f"{value:,.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.6g}"
+
+
+def percent(gap: float | None) -> str:
+    if gap is None:
+        return "-"
+    return f"{gap:.2%}" if gap >= 1e-4 or gap <= 1e-6 else "under 0.01%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _status_line(progress: Progress) -> str:
+    return (
+        f"best {number(progress.objective)}  bound {number(progress.bound)}  "
+        f"gap {percent(progress.gap)}  {progress.seconds:.1f} s"
+    )
+
+
+@contextmanager
+def progress_display() -> Iterator[Callable[[Progress], None]]:
+    """A live line on a terminal; elsewhere a plain line for a change, at most one a second."""
+    if not sys.stderr.isatty():
+        yield _ProgressLog()
+        return
+    from rich.console import Console
+    from rich.live import Live
+    from rich.spinner import Spinner
+    from rich.text import Text
+
+    spinner = Spinner("dots", Text("starting"))
+    with Live(spinner, console=Console(stderr=True), transient=True, redirect_stdout=False) as live:
+
+        def update(progress: Progress) -> None:
+            if progress.notice:
+                live.console.print(Text(_printable(f"Note: {progress.notice}")), soft_wrap=True)
+            else:
+                spinner.update(text=Text(_status_line(progress)))
+
+        yield update
+
+
+class _ProgressLog:
+    def __init__(self) -> None:
+        self._shown: tuple[float | None, float | None] = (None, 0)
+        self._next_at = 0.0
+
+    def __call__(self, progress: Progress) -> None:
+        state = (progress.objective, progress.bound)
+        if progress.notice:
+            tell(f"Note: {progress.notice}")
+        elif state != self._shown and progress.seconds >= self._next_at:
+            self._shown, self._next_at = state, progress.seconds + _SECONDS_BETWEEN_LOG_LINES
+            tell(_status_line(progress))

@@ -1,0 +1,1 @@
+"""The machinery behind ``solve``. Nothing here is public."""

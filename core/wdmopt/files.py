@@ -1,0 +1,130 @@
+"""Reading text as people save it, and writing it without ever leaving half a file."""
+
+import codecs
+import json
+import os
+import secrets
+import shutil
+from pathlib import Path
+from typing import Any
+
+from wdmopt.errors import InputError
+
+MAX_FILE_BYTES = 1 << 30
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def encoding_of(head: bytes) -> str:
+    """The Unicode encoding that a file's first bytes show."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    if head[:2].count(0) == 1:
+        return "utf-16-be" if head[0] == 0 else "utf-16-le"
+    return "utf-8-sig"
+
+
+def read_text(path: Path) -> tuple[str, tuple[str, ...]]:
+    """A file's text, and a notice if its encoding had to be assumed."""
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"The file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB.")
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read the file: {error.strerror}.") from error
+    try:
+        return data.decode(encoding_of(data)), ()
+    except UnicodeDecodeError:
+        try:
+            notice = f"{path.name} is not UTF-8, and was read as Windows-1252. Check the names."
+            return data.decode("cp1252"), (notice,)
+        except UnicodeDecodeError:
+            raise InputError("The file is not text in a known encoding. Save it as UTF-8.") from None
+
+
+def parse_json(text: str) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"Not valid JSON at {where}: {error.msg}.") from error
+    except RecursionError:
+        raise InputError("The JSON is nested too deeply.") from None
+    except ValueError as error:
+        raise InputError(str(error)) from error
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    merged: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in merged:
+            raise ValueError(f"The key {key!r} appears twice in one JSON object.")
+        merged[key] = value
+    return merged
+
+
+def plain(value: Any) -> Any:
+    """A deep copy made of JSON's types alone. Numbers that are not finite become None."""
+
+    def unwrap(item: Any) -> Any:
+        return item.tolist() if hasattr(item, "tolist") else str(item)
+
+    text = json.dumps(value, default=unwrap, skipkeys=True)
+    return json.loads(text, parse_constant=lambda _: None)
+
+
+def json_text(record: dict[str, Any]) -> str:
+    """JSON with one top-level field a line: readable at the top, and compact below."""
+    fields = (f" {json.dumps(k)}: {json.dumps(v, allow_nan=False)}" for k, v in record.items())
+    return "{\n" + ",\n".join(fields) + "\n}\n"
+
+
+def _is_stream(path: Path) -> bool:
+    """Renaming over a device or pipe would replace it with a file."""
+    return path.is_char_device() or path.is_fifo()
+
+
+def _scratch_beside(path: Path) -> Path:
+    return path.with_name(f".wdmopt-{secrets.token_hex(6)}.tmp")
+
+
+def check_writable(path: Path) -> None:
+    """Refuse now what ``write_text`` would refuse after the work."""
+    try:
+        if path.is_dir():
+            raise InputError(f"Cannot write {path}: it is a folder.")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise InputError(f"Cannot write {path}: it is read-only.")
+        if not _is_stream(path):
+            probe = _scratch_beside(path.resolve())
+            probe.touch(exist_ok=False)
+            probe.unlink()
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from error
+
+
+def write_text(path: Path, text: str) -> None:
+    """Replace a file in one step."""
+    try:
+        if _is_stream(path):
+            path.write_text(text, encoding="utf-8")
+            return
+        target = path.resolve()
+        scratch = _scratch_beside(target)
+        try:
+            with scratch.open("x", encoding="utf-8") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, scratch)
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from error

@@ -1,0 +1,111 @@
+"""The three kinds of method: Heuristic, Bound and Formulation."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import Any, ClassVar, Generic, Literal, TypeVar
+
+from wdmopt import parameters
+from wdmopt.interfaces.problem import Design, Problem
+from wdmopt.interfaces.run import Run
+
+P = TypeVar("P", bound=Problem)
+
+Fidelity = Literal["exact", "relaxation", "restriction"]
+"""A relaxation's bound holds but its design may not; a restriction is the other way round."""
+
+
+class Method(Generic[P]):
+    """What all methods share. One with options is a frozen dataclass of ``parameter`` fields.
+
+    ``wdmopt list`` imports every plugin, so import Pyomo, numba and the like inside functions.
+    """
+
+    uses_solver: ClassVar[bool] = False
+    """Whether it calls ``run.solve``. Such a method runs in a process that can be stopped."""
+    uses_start: ClassVar[bool] = False
+    """Whether it can start from a given design."""
+
+    def __post_init__(self) -> None:
+        parameters.validate(self)
+
+    def refusal(self, problem: P) -> str | None:
+        """Why it cannot take this instance, or None when it can."""
+        return None
+
+    def prepare(self, problem: P, announce: Callable[[str], None]) -> None:
+        """Do one-time work such as compilation. Announced work is outside the time limit."""
+
+    def share(self, problem: P) -> float:
+        """The part of the remaining time, 0 to 1, that ``auto`` may give it. 0 leaves it out."""
+        return 0.0
+
+
+class Heuristic(Method[P], ABC):
+    """Finds designs. ``auto`` runs the one with the largest ``share``, or all if none has any."""
+
+    concurrent: ClassVar[bool] = False
+    """Whether copies with different seeds should run side by side, one a thread."""
+
+    @abstractmethod
+    def designs(self, problem: P, run: Run) -> Iterator[Design]:
+        """Yield improving designs until ``run.stopped()``, drawing chance from ``run.rng``."""
+
+    def patience(self, problem: P) -> float:
+        """Seconds without improvement before ``auto`` lends its core to the proof."""
+        return 1.0
+
+
+class Bound(Method[P], ABC):
+    """Proves that no design is better than some value."""
+
+    cheap: ClassVar[bool] = True
+    """Cheap bounds are computed for every result. The others wait for spare time in ``auto``."""
+
+    @abstractmethod
+    def compute(self, problem: P, run: Run) -> float:
+        """A proven lower bound, or raise Infeasible. When stopped, return the best so far."""
+
+    def share(self, problem: P) -> float:
+        return 0.25
+
+
+class Formulation(Method[P], ABC):
+    """A Pyomo model to minimize. ``auto`` solves the one with the largest ``share``."""
+
+    uses_solver = True
+
+    @abstractmethod
+    def build(self, problem: P) -> Any:
+        """A ``ConcreteModel`` with one objective."""
+
+    @abstractmethod
+    def decode(self, problem: P, model: Any) -> Design | None:
+        """The design that the variables' values stand for, or None if there is none."""
+
+    def encode(self, problem: P, model: Any, design: Design) -> None:
+        """Set variables to a design as a warm start; the solver completes those left unset."""
+
+    def fidelity(self, problem: P) -> Fidelity:
+        return "exact"
+
+    def needs(self, problem: P) -> str:
+        """The solver feature that the model calls for: ``lp``, ``milp`` or ``miqp``."""
+        return "milp"
+
+    def size(self, problem: P) -> int:
+        """Roughly how many variables it has, so that a hopeless model is never built."""
+        return 0
+
+    def objective_unit(self, problem: P) -> float:
+        """What 1 in the model's objective is worth, for a model that rescales its data."""
+        return 1.0
+
+    def strengthen(self, problem: P, model: Any, run: Run) -> None:
+        """Add cuts or fix variables before the solve. At least one optimum must remain."""
+
+    def share(self, problem: P) -> float:
+        return 0.5
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        cls.uses_start = cls.encode is not Formulation.encode

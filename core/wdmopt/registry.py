@@ -1,0 +1,126 @@
+"""Finding plugins by their entry points. The only module that knows stevedore."""
+
+import functools
+import inspect
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib import metadata
+from typing import Any
+
+from wdmopt.errors import (
+    AmbiguousError,
+    LoadError,
+    NotInstalledError,
+    PluginError,
+    describe,
+    did_you_mean,
+)
+from wdmopt.interfaces.methods import Bound, Formulation, Heuristic
+from wdmopt.interfaces.problem import Problem
+from wdmopt.interfaces.reader import Reader, Source
+from wdmopt.interfaces.solver import Solver
+
+INTERFACES: dict[str, type] = {
+    "problems": Problem,
+    "formulations": Formulation,
+    "heuristics": Heuristic,
+    "bounds": Bound,
+    "solvers": Solver,
+    "readers": Reader,
+    "sources": Source,
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An installed plugin: its class, or why it cannot be used."""
+
+    name: str
+    package: str
+    plugin: Any = None
+    error: PluginError | None = None
+
+
+@functools.lru_cache(maxsize=1)
+def _scan(search_path: tuple[str, ...]) -> metadata.EntryPoints:
+    # Not stevedore's disk cache, which stays stale after a reinstall at the same version.
+    return metadata.entry_points()
+
+
+def _entry_points(group: str, name: str | None = None) -> list[metadata.EntryPoint]:
+    points = _scan(tuple(sys.path)).select(group=f"wdmopt.{group}")
+    return [point for point in points if name in (None, point.name)]
+
+
+def _package(point: metadata.EntryPoint) -> str:
+    return _distribution_name(point.dist) if point.dist else "an unknown package"
+
+
+@functools.cache
+def _distribution_name(distribution: metadata.Distribution) -> str:
+    return distribution.name
+
+
+def names(group: str, prefix: str = "") -> list[str]:
+    """The installed names that start with ``prefix``, without it. Imports nothing."""
+    installed = {point.name for point in _entry_points(group)}
+    return sorted(name.removeprefix(prefix) for name in installed if name.startswith(prefix))
+
+
+def load(group: str, name: str) -> Any:
+    """The class behind one name. Not installed, ambiguous and broken are three errors."""
+    kind = group.removesuffix("s")
+    points = _entry_points(group, name)
+    if not points:
+        known = names(group)
+        raise NotInstalledError(
+            f"No {kind} named {name!r} is installed.{did_you_mean(name, known)} "
+            f"Installed: {', '.join(known) or 'none'}."
+        )
+    if len({point.value for point in points}) > 1:
+        packages = " and ".join(sorted(map(_package, points)))
+        raise AmbiguousError(f"The {kind} {name!r} is ambiguous: {packages} both supply it. "
+                             "Uninstall one.")
+    try:
+        plugin = _import(points[0])
+        if not (inspect.isclass(plugin) and issubclass(plugin, INTERFACES[group])):
+            raise TypeError(f"{points[0].value} is no subclass of {INTERFACES[group].__name__}")
+        if inspect.isabstract(plugin):
+            missing = ", ".join(sorted(getattr(plugin, "__abstractmethods__")))  # noqa: B009
+            raise TypeError(f"{points[0].value} does not implement {missing}")
+    except (Exception, SystemExit) as error:
+        raise LoadError(
+            f"The {kind} {name!r} from {_package(points[0])} failed to load: {describe(error)}. "
+            "Repair or uninstall that package."
+        ) from error
+    return plugin
+
+
+def _import(point: metadata.EntryPoint) -> Any:
+    from stevedore import ExtensionManager
+
+    class OnePlugin(ExtensionManager[Any]):
+        def list_entry_points(self) -> list[metadata.EntryPoint]:
+            return [point]
+
+    def reraise(manager: Any, failed: metadata.EntryPoint, error: BaseException) -> None:
+        raise error  # Left alone, stevedore drops the plugin in silence.
+
+    return OnePlugin(point.group, on_load_failure_callback=reraise)[point.name].plugin
+
+
+def entries(group: str, prefix: str = "") -> Iterator[Entry]:
+    """Every plugin whose name starts with ``prefix``. A broken one does not stop the rest."""
+    for name in names(group, prefix):
+        package = ", ".join(sorted(map(_package, _entry_points(group, prefix + name))))
+        try:
+            yield Entry(name, package, plugin=load(group, prefix + name))
+        except PluginError as error:
+            yield Entry(name, package, error=error)
+
+
+def name_of(group: str, plugin: type) -> str | None:
+    """The name that a class is installed under, if it is."""
+    target = f"{plugin.__module__}:{plugin.__qualname__}"
+    return next((point.name for point in _entry_points(group) if point.value == target), None)

@@ -1,0 +1,1 @@
+"""The problems that ship with wdmopt, one a folder, with their methods."""

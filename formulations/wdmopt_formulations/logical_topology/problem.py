@@ -1,0 +1,104 @@
+"""The problem ``logical-topology``."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+from wdmopt import Design, Evaluation, InputError, Problem, parameter
+from wdmopt_formulations.logical_topology import audit, summary
+from wdmopt_formulations.logical_topology.instance import Instance
+from wdmopt_formulations.shared.fiber_graph import require_lengths
+
+
+@dataclass(frozen=True)
+class LogicalTopology(Problem):
+    """Choose lightpaths and route traffic over them at the least congestion.
+
+    Lightpaths are one-way, and traffic may split freely. Congestion is the load of the most
+    loaded lightpath. After Ramaswami and Sivarajan (1996).
+    """
+
+    name = "logical-topology"
+    objective_name = "congestion"
+
+    degree: int = parameter(
+        help="The most lightpaths out of a node, and into it.", minimum=1, metavar="D"
+    )
+    delay_factor: float | None = parameter(
+        None,
+        help="Limit each demand's mean delay to A times the delay basis.",
+        above=0,
+        metavar="A",
+    )
+    delay_basis: Literal["network", "pair"] = parameter(
+        "network", help="The network's longest shortest-path delay, or the pair's own."
+    )
+    wavelengths: int | None = parameter(
+        None, help="The most wavelengths on a fiber.", minimum=1, metavar="W"
+    )
+    parallel: bool = parameter(False, help="Let several lightpaths join one pair of nodes.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.network.demands:
+            raise InputError(
+                "The network has no traffic, so there is nothing to design for. "
+                "Give it demands, or a matrix with --traffic FILE."
+            )
+        if self.delay_basis == "pair" and self.delay_factor is None:
+            raise InputError("--delay-basis means nothing without --delay-factor.")
+        limits = {"--delay-factor": self.delay_factor, "--wavelengths": self.wavelengths}
+        for flag, limit in limits.items():
+            if limit is not None and not self.network.links:
+                raise InputError(f"{flag} needs fiber links, and the network has none.")
+        if self.delay_factor is not None:
+            require_lengths(self.network, "--delay-factor")
+
+    @cached_property
+    def instance(self) -> Instance:
+        """The arrays that methods work on. ``evaluate`` does not use them."""
+        return Instance(self.network, **self.parameters)
+
+    @cached_property
+    def _delay_limits(self) -> dict[tuple[str, str], float]:
+        return audit.delay_limits(self.network, self.delay_factor, self.delay_basis)
+
+    def evaluate(self, design: Design) -> Evaluation:
+        violations = audit.topology_violations(
+            self.network, design["lightpaths"], self.degree, self.parallel, self.wavelengths
+        ) or audit.flow_violations(self.network, design)
+        if not violations:
+            violations = audit.delay_violations(self.network, design, self._delay_limits)
+        if violations:
+            return Evaluation(None, tuple(violations))
+        return Evaluation(max(audit.loads(design)))
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        if any(link.dist is None for link in self.network.links):
+            return ("Some links have no length, so lightpaths take the routes of fewest hops.",)
+        return ()
+
+    def obstacle(self) -> str | None:
+        if not self.network.links:
+            return None
+        index, instance = self.network.index, self.instance
+        for source, target in self.network.demands:
+            pair = index[source], index[target]
+            shortest, limit = instance.shortest_delay[pair], instance.delay_limit[pair]
+            if shortest == math.inf:
+                return f"No fiber route joins {source!r} to {target!r}, and there is traffic for it."
+            if shortest > limit:
+                return (
+                    f"The shortest route from {source!r} to {target!r} has length {shortest:g}, "
+                    f"above the delay limit of {limit:g}. Raise --delay-factor."
+                )
+        return None
+
+    def metrics(self, design: Design) -> dict[str, Any]:
+        return summary.metrics(self.network, self.instance, design)
+
+    def describe(self, design: Design, metrics: Mapping[str, Any]) -> list[str]:
+        return summary.describe(self.network, design, metrics)

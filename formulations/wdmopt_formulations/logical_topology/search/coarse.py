@@ -1,0 +1,115 @@
+"""Kernels that anneal on quick measures: first feasibility, then the mean number of hops."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wdmopt_formulations.logical_topology.instance import Instance
+from wdmopt_formulations.logical_topology.routing.pricing import FAST, grow_tree
+from wdmopt_formulations.logical_topology.routing.state import Demands, Graph, Scratch
+from wdmopt_formulations.logical_topology.search.layout import Layout, Plant
+from wdmopt_formulations.logical_topology.search.moves import Move, propose, regulate, settle, tolerance
+from wdmopt_formulations.shared.kernels import Array, kernel
+
+
+class Reach(NamedTuple):
+    """Sets of nodes as bits. ``traffic[v, i, byte]`` sums v's demands to eight nodes at once."""
+
+    wanted: Array
+    within: Array
+    traffic: Array
+
+
+def make_reach(instance: Instance) -> Reach:
+    size, words = instance.size, -(-instance.size // 64)
+    padded = np.zeros((size, 64 * words))
+    padded[:, :size] = instance.traffic / instance.traffic.sum()
+    wanted = np.packbits(padded > 0, axis=1, bitorder="little").view("<u8")
+    bits = (np.arange(256) >> np.arange(8)[:, None]) & 1
+    traffic = padded.reshape(size, -1, 8).astype(np.float32) @ bits.astype(np.float32)
+    return Reach(wanted, np.zeros((2, size, words), dtype=np.uint64), traffic)
+
+
+@kernel
+def mean_hops(graph: Graph, reach: Reach, cutoff: float) -> float:
+    """The traffic's mean hops on shortest paths; infinite past the cutoff, or with no path."""
+    size, words = reach.wanted.shape
+    near, next_near = reach.within[0], reach.within[1]
+    for node in range(size):
+        for word in range(words):
+            near[node, word] = 0
+        near[node, node >> 6] = np.uint64(1) << np.uint64(node & 63)
+    total = 1.0
+    while total <= cutoff:
+        grew = unserved = np.uint64(0)
+        for node in range(size):
+            for word in range(words):
+                bits = near[node, word]
+                for arc in range(graph.first[node], graph.first[node + 1]):
+                    if graph.lit[arc]:
+                        bits |= near[graph.head[arc], word]
+                next_near[node, word] = bits
+                grew |= bits ^ near[node, word]
+                far = reach.wanted[node, word] & ~bits
+                if far:
+                    unserved |= far
+                    part = np.float32(0)
+                    for byte in range(8):
+                        eight = (far >> np.uint64(8 * byte)) & np.uint64(255)
+                        part += reach.traffic[node, 8 * word + byte, eight]
+                    total += float(part)
+        if not unserved:
+            return total
+        if not grew:
+            break
+        near, next_near = next_near, near
+    return np.inf
+
+
+@kernel
+def violation(demands: Demands, graph: Graph, scratch: Scratch) -> float:
+    """How far the topology is from having a fast enough path for every demand; 0 if it has."""
+    total = 0.0
+    for source in range(len(graph.first) - 1):
+        if demands.first[source] < demands.first[source + 1]:
+            grow_tree(graph, graph.delay, source, scratch, FAST)
+            for k in range(demands.first[source], demands.first[source + 1]):
+                delay = scratch.distance[FAST, demands.target[k]]
+                if delay == np.inf:
+                    total += 1.5
+                elif delay > demands.limit[k]:
+                    total += 1.1 - demands.limit[k] / delay
+    return total
+
+
+@kernel
+def anneal_coarsely(
+    demands: Demands,
+    layout: Layout,
+    kept: Layout,
+    plant: Plant,
+    move: Move,
+    scratch: Scratch,
+    reach: Reach,
+    repairing: bool,
+    uphill_rate: float,
+    moves: int,
+) -> tuple[int, float]:
+    """Lower the violation until it is 0, or else the mean hops. Returns moves made and value."""
+    graph = layout.graph
+    value = violation(demands, graph, scratch) if repairing else mean_hops(graph, reach, np.inf)
+    for made in range(moves):
+        if value == 0:
+            return made, value
+        threshold = value + tolerance(move)
+        count, keep = propose(layout, plant, move, scratch)
+        new = value
+        if keep:
+            new = violation(demands, graph, scratch) if repairing else mean_hops(graph, reach, threshold)
+            keep = new <= threshold
+            if keep and plant.delayed and not repairing:
+                keep = violation(demands, graph, scratch) == 0
+        regulate(move, new - value if keep else 0.0, uphill_rate)
+        value = new if keep else value
+        settle(layout, kept, plant, move, count, keep)
+    return moves, value

@@ -1,0 +1,1 @@
+"""The solvers, readers and named inputs that ship with wdmopt."""

@@ -1,0 +1,1 @@
+"""Reader plugins, one a file format."""

@@ -1,0 +1,1 @@
+"""Solver plugins. Each imports its library only when asked to solve."""
