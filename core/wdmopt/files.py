@@ -44,7 +44,9 @@ def read_text(path: Path) -> tuple[str, tuple[str, ...]]:
             notice = f"{path.name} is not UTF-8, and was read as Windows-1252. Check the names."
             return data.decode("cp1252"), (notice,)
         except UnicodeDecodeError:
-            raise InputError("The file is not text in a known encoding. Save it as UTF-8.") from None
+            raise InputError(
+                "The file is not text in a known encoding. Save it as UTF-8."
+            ) from None
 
 
 def parse_json(text: str) -> Any:

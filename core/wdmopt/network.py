@@ -40,7 +40,9 @@ class FrozenMapping(Mapping[K, V]):
 def is_number(value: Any) -> bool:
     """Whether a value is a finite real number. Booleans are not."""
     try:
-        return not isinstance(value, bool) and isinstance(value, numbers.Real) and math.isfinite(value)
+        return (
+            not isinstance(value, bool) and isinstance(value, numbers.Real) and math.isfinite(value)
+        )
     except OverflowError:
         return False
 

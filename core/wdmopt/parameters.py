@@ -84,8 +84,11 @@ def _convert(value: Any, kind: type) -> Any:
         return value
     if isinstance(value, bool) or not isinstance(value, numbers.Real | str):
         raise ValueError(value)
-    number = kind(value)
-    if not math.isfinite(number) or (kind is int and not isinstance(value, str) and number != value):
+    parse: Any = kind
+    number = parse(value)
+    if not math.isfinite(number) or (
+        kind is int and not isinstance(value, str) and number != value
+    ):
         raise ValueError(value)
     return number
 

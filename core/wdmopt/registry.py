@@ -43,7 +43,7 @@ class Entry:
 
 
 @functools.lru_cache(maxsize=1)
-def _scan(search_path: tuple[str, ...]) -> metadata.EntryPoints:
+def _scan(search_path: tuple[str, ...]) -> Any:
     # Not stevedore's disk cache, which stays stale after a reinstall at the same version.
     return metadata.entry_points()
 
@@ -80,8 +80,9 @@ def load(group: str, name: str) -> Any:
         )
     if len({point.value for point in points}) > 1:
         packages = " and ".join(sorted(map(_package, points)))
-        raise AmbiguousError(f"The {kind} {name!r} is ambiguous: {packages} both supply it. "
-                             "Uninstall one.")
+        raise AmbiguousError(
+            f"The {kind} {name!r} is ambiguous: {packages} both supply it. Uninstall one."
+        )
     try:
         plugin = _import(points[0])
         if not (inspect.isclass(plugin) and issubclass(plugin, INTERFACES[group])):

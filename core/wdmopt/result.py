@@ -104,7 +104,8 @@ class Result:
         absent = dict.fromkeys(_FIELD_TYPES)
         known = {item.name: record[item.name] for item in fields(Result) if item.name in record}
         values: dict[str, Any] = absent | known
-        return Result(**values | {"network": Network.from_record(record["network"])})
+        values["network"] = Network.from_record(record["network"])
+        return Result(**values)
 
     def designed_network(self) -> Network:
         """The network as designed, with its traffic and lightpaths: the next problem's input."""
@@ -127,7 +128,9 @@ class Result:
         for item in chosen:
             ends = (item["source"], item["target"])
             link = existing.get(frozenset(ends)) or Link(*ends)
-            links.append(replace(link, fibers=item.get("fibers", 1), dist=item.get("dist", link.dist)))
+            links.append(
+                replace(link, fibers=item.get("fibers", 1), dist=item.get("dist", link.dist))
+            )
         return tuple(links)
 
 

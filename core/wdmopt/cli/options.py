@@ -19,7 +19,9 @@ def debug_option() -> click.Option:
 
 
 def json_option() -> click.Option:
-    return click.Option(["--json", "as_json"], is_flag=True, help="Print JSON instead of a summary.")
+    return click.Option(
+        ["--json", "as_json"], is_flag=True, help="Print JSON instead of a summary."
+    )
 
 
 def output_option(what: str) -> click.Option:
@@ -74,7 +76,9 @@ def _flag(item: parameters.Parameter) -> click.Option:
     name = f"problem_{item.name}"
     if item.kind is bool:
         switch = f"{item.flag}/--no-{item.flag[2:]}" if item.default is True else item.flag
-        return click.Option([switch, name], is_flag=True, default=item.default is True, help=item.help)
+        return click.Option(
+            [switch, name], is_flag=True, default=item.default is True, help=item.help
+        )
     default: dict[str, Any] = {} if item.required else {"default": item.default}
     return click.Option(
         [item.flag, name],

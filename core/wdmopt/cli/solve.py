@@ -41,7 +41,9 @@ def _options() -> list[click.Parameter]:
     ]
 
 
-def _solve(pose: Callable[[], Problem], output: Path | None, as_json: bool, **settings: Any) -> None:
+def _solve(
+    pose: Callable[[], Problem], output: Path | None, as_json: bool, **settings: Any
+) -> None:
     """Find a design, recheck it, and bound how far from optimal it can be."""
     if output is not None:
         files.check_writable(output)
@@ -81,7 +83,9 @@ def _summary(problem: Problem, result: Result) -> list[str]:
         rows.append(("lower bound", number(result.bound)))
     if result.gap is not None:
         rows.append(("gap", percent(result.gap)))
-    rows.append(("method", f"{result.method}, {_ENDINGS[result.stop]} after {result.seconds:.2f} s"))
+    rows.append(
+        ("method", f"{result.method}, {_ENDINGS[result.stop]} after {result.seconds:.2f} s")
+    )
     width = max(len(label) for label, _ in rows)
     lines = [f"{result.problem} on {network.name or 'the network'} ({sizes})"]
     lines += [f"  {label:<{width}}  {text}" for label, text in rows]

@@ -9,7 +9,7 @@ from typing import Any
 from wdmopt import files
 from wdmopt.errors import ContradictionError, PluginError
 from wdmopt.interfaces.problem import Design, Problem, recheck
-from wdmopt.result import OPTIMAL_GAP, Progress, relative_gap
+from wdmopt.result import OPTIMAL_GAP, Progress
 
 # Solvers work to about 1e-6, so a bound that close above a design is rounding and not a fault.
 _ROUNDING = 1e-5

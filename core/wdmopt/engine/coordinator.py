@@ -110,7 +110,8 @@ class Coordinator:
 
     def prepare(self, methods: Iterable[Named]) -> list[Named]:
         """Do the methods' one-time work, with the clock stopped for what they announce."""
-        methods, announced = list(methods), []
+        methods = list(methods)
+        announced: list[str] = []
 
         def announce(text: str) -> None:
             if not announced:
@@ -178,7 +179,7 @@ class Coordinator:
             listener=_Turn(self.board, named.name, until),
         )
 
-    def supervise(self, *lanes: Callable[[], None]) -> None:
+    def supervise(self, *lanes: Callable[[], object]) -> None:
         """Run each lane on a thread, reporting progress from this one, where Ctrl-C arrives."""
         if self.interrupted:
             return
@@ -220,7 +221,7 @@ class Coordinator:
         if event is not None:
             self._on_progress(event)
 
-    def _guard(self, lane: Callable[[], None], finished: threading.Event) -> None:
+    def _guard(self, lane: Callable[[], object], finished: threading.Event) -> None:
         try:
             lane()
         except BaseException as error:

@@ -117,7 +117,9 @@ def choose_solver(solver: str | Solver | None, options: Mapping[str, Any]) -> So
 def require_feature(solver: Solver, feature: str, user: str) -> None:
     """Refuse before any work, naming the solvers that could do it."""
     if feature not in solver.features:
-        able = [e.name for e in registry.entries("solvers") if e.plugin and feature in e.plugin.features]
+        able = [
+            e.name for e in registry.entries("solvers") if e.plugin and feature in e.plugin.features
+        ]
         raise SolverError(
             f"{user} needs {feature.upper()}, which {solver.name} lacks. "
             f"Use --solver with one of: {', '.join(able) or 'none is installed'}."

@@ -25,7 +25,9 @@ def topology_violations(
     for end, direction in (("source", "out of"), ("target", "into")):
         for node, count in Counter(lightpath[end] for lightpath in lightpaths).items():
             if count > degree:
-                violations.append(f"{count} lightpaths go {direction} {node}; the limit is {degree}.")
+                violations.append(
+                    f"{count} lightpaths go {direction} {node}; the limit is {degree}."
+                )
     for (source, target), count in Counter((p["source"], p["target"]) for p in lightpaths).items():
         if count > 1 and not parallel:
             violations.append(f"{count} lightpaths join {source} to {target}, without --parallel.")
@@ -41,7 +43,9 @@ def flow_violations(network: Network, design: Design) -> list[str]:
         if not is_number(amount) or amount < 0:
             violations.append(f"Flow {number} has the amount {amount!r}.")
         elif not _leads(ends, flow["lightpaths"], source, target):
-            violations.append(f"The lightpaths of flow {number} do not lead from {source} to {target}.")
+            violations.append(
+                f"The lightpaths of flow {number} do not lead from {source} to {target}."
+            )
         else:
             delivered[source, target] += amount
     for source, target in {**network.demands, **delivered}:

@@ -89,7 +89,9 @@ class LogicalTopology(Problem):
             pair = index[source], index[target]
             shortest, limit = instance.shortest_delay[pair], instance.delay_limit[pair]
             if shortest == math.inf:
-                return f"No fiber route joins {source!r} to {target!r}, and there is traffic for it."
+                return (
+                    f"No fiber route joins {source!r} to {target!r}, and there is traffic for it."
+                )
             if shortest > limit:
                 return (
                     f"The shortest route from {source!r} to {target!r} has length {shortest:g}, "

@@ -45,7 +45,7 @@ class Topology:
             and (self.instance.parallel or (source, target) not in self._joined)
         )
 
-    def add(self, source: int, target: int, routes: Iterable[Route] | None = None) -> bool:
+    def add(self, source: int, target: int, *, routes: Iterable[Route] | None = None) -> bool:
         """Use the lowest free wavelength on one of the routes, by default the shortest ones."""
         if not self.has_room(source, target):
             return False

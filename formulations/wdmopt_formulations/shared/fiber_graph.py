@@ -22,8 +22,9 @@ def require_lengths(network: Network, purpose: str) -> None:
         )
 
 
-def all_pairs(size: int, tail: NDArray[np.int64], head: NDArray[np.int64],
-               weight: NDArray[np.float64]) -> NDArray[np.float64]:
+def all_pairs(
+    size: int, tail: NDArray[np.int64], head: NDArray[np.int64], weight: NDArray[np.float64]
+) -> NDArray[np.float64]:
     from scipy.sparse import csgraph, csr_array
 
     graph = csr_array((weight, (tail.astype(np.int32), head.astype(np.int32))), shape=(size, size))

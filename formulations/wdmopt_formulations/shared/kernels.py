@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 
 F = TypeVar("F", bound=Callable[..., Any])
 Array = NDArray[Any]
+int64 = cast(Callable[[Any], int], np.int64)
+"""Wrap constants and narrow integers in this: numba compiles a kernel anew for each literal."""
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def kernel(function: F) -> F:
@@ -20,8 +23,17 @@ def kernel(function: F) -> F:
     cost more than the work in small functions that take tuples of arrays. numba's cache notices
     a change only in a kernel's own file: after editing one that others call, delete __pycache__.
     """
-    options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
-    return cast(F, numba.njit(no_cfunc_wrapper=True, **options)(function))
+    return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+
+
+def inner_kernel(function: F) -> F:
+    """A kernel for other kernels only. Without a way in from Python it compiles much faster."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inline_kernel(function: F) -> F:
+    """An inner kernel so small or hot that passing it tuples of arrays would outweigh its work."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
 
 
 @contextmanager

@@ -47,7 +47,9 @@ def _read(path: Path, network: Network | None) -> Network:
         amounts = [[row[column] for column in order] for row in amounts]
     _mirror_blank_half(amounts, notices)
     if diagonal := sum(amounts[i][i] or 0 for i in range(size)):
-        notices.append(f"Dropped {diagonal:g} of traffic on the diagonal, from nodes to themselves.")
+        notices.append(
+            f"Dropped {diagonal:g} of traffic on the diagonal, from nodes to themselves."
+        )
     demands = {
         (ids[i], ids[j]): amount
         for i, row in enumerate(amounts)
@@ -176,5 +178,7 @@ def _mirror_blank_half(amounts: Amounts, notices: list[str]) -> None:
         if all(amounts[i][j] is None for i, j in half) and any(amounts[j][i] for i, j in half):
             for i, j in half:
                 amounts[i][j] = amounts[j][i]
-            notices.append("Half of the matrix is blank, so traffic is taken to be equal both ways.")
+            notices.append(
+                "Half of the matrix is blank, so traffic is taken to be equal both ways."
+            )
             return

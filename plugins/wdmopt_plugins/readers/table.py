@@ -82,6 +82,6 @@ def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str) -> str:
     if doubtful and not any(evidence.values()):
         raise InputError(
             f"line {doubtful[0]}: {doubtful[1]!r} could have a decimal mark or a thousands "
-            "separator, and no other number settles it. Write one of them in full, as in 1234.0 or 1,2340."
+            "separator, and no other number settles it. Add a fourth decimal, or drop the mark."
         )
     return "," if evidence[","] > evidence["."] else "."

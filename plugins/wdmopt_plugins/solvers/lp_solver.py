@@ -221,5 +221,7 @@ def _settle_unused(model: Any) -> None:
     for variable in model.component_data_objects(pyo.Var):
         if variable.value is None:
             low, high = variable.bounds
-            value = min(max(0, -math.inf if low is None else low), math.inf if high is None else high)
+            value = min(
+                max(0, -math.inf if low is None else low), math.inf if high is None else high
+            )
             variable.set_value(value, skip_validation=True)

@@ -25,7 +25,7 @@ class Mlda(Construction):
         neighbors = np.diff(fibers.first)
         if neighbors.max() > problem.degree:
             node = problem.network.ids[int(neighbors.argmax())]
-            return f"it needs --degree {neighbors.max()} or more, as node {node!r} has that many links."
+            return f"it needs --degree {neighbors.max()} or more, the links at node {node!r}."
         return super().refusal(problem)
 
     def place(self, topology: Topology, run: Run) -> None:

@@ -16,7 +16,7 @@ def place_by_hops(topology: Topology) -> None:
     for source, target in pairs[np.argsort(fibers.hops[tuple(pairs.T)], kind="stable")].tolist():
         if topology.has_room(source, target):
             routes = fibers.shortest_routes(source, target, by_hops=True)
-            topology.add(source, target, routes)
+            topology.add(source, target, routes=routes)
 
 
 class Tilda(Construction):

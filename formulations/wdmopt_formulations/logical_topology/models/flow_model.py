@@ -17,7 +17,6 @@ from wdmopt_formulations.logical_topology.topology import (
     to_design,
 )
 
-
 # Past these sizes the solvers rarely prove anything within a run, and then not even bound it.
 _SMALL_MODEL = 2500
 _LARGEST_USEFUL_MODEL = 10_000

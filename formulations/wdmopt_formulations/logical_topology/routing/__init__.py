@@ -46,5 +46,7 @@ def best_routing(instance: Instance, lightpaths: Sequence[Lightpath], run: Run) 
     if routed is None:
         return None
     if not routed.optimal:
-        run.notice("The routing LP did not finish. The routing is feasible, but maybe not the best.")
+        run.notice(
+            "The routing LP did not finish. The routing is feasible, but maybe not the best."
+        )
     return to_design(instance, lightpaths, routed.flows)

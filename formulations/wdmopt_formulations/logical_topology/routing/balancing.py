@@ -10,15 +10,15 @@ import numpy as np
 
 from wdmopt_formulations.logical_topology.routing.pricing import make_offers
 from wdmopt_formulations.logical_topology.routing.state import OFFER, Demands, Flows, Graph, Scratch
-from wdmopt_formulations.shared.kernels import Array, kernel
+from wdmopt_formulations.shared.kernels import Array, inline_kernel, inner_kernel, int64, kernel
 
 LEAST_PRICE = 1e-12
 """Idle lightpaths keep a price, so that paths over them stay short."""
-_OFFER = np.int64(OFFER)
+_OFFER = int64(OFFER)
 _PASSES_A_ROUND = 3
 
 
-@kernel
+@inner_kernel
 def reprice(flows: Flows, sharpness: float) -> tuple[float, float]:
     """Set the prices from the loads. Returns the score and the highest load."""
     highest, total = 0.0, 0.0
@@ -30,7 +30,7 @@ def reprice(flows: Flows, sharpness: float) -> tuple[float, float]:
     return highest + math.log(total) / sharpness, highest
 
 
-@kernel
+@inner_kernel
 def price_totals(price: Array, sharpness: float) -> tuple[float, float]:
     """The sum of the prices, and what a bound on congestion gains as a bound on the score."""
     total, weighted = 0.0, 0.0
@@ -40,14 +40,14 @@ def price_totals(price: Array, sharpness: float) -> tuple[float, float]:
     return total, (math.log(total) - weighted / total) / sharpness
 
 
-@kernel
+@inline_kernel
 def _spread(flows: Flows, column: int, k: int, amount: float, onto: Array) -> None:
     split, mix = flows.split[column, k], flows.mix[column, k]
     for hop in range(flows.size[column, k]):
         onto[flows.arcs[hop, column, k]] += amount * (mix if hop < split else 1 - mix)
 
 
-@kernel
+@inline_kernel
 def _cost(flows: Flows, column: int, k: int) -> float:
     split, mix, cost = flows.split[column, k], flows.mix[column, k], 0.0
     for hop in range(flows.size[column, k]):
@@ -55,7 +55,7 @@ def _cost(flows: Flows, column: int, k: int) -> float:
     return cost
 
 
-@kernel
+@inline_kernel
 def _copy_column(origin: Flows, column: int, flows: Flows, place: int, k: int) -> None:
     flows.amount[place, k], flows.mix[place, k] = origin.amount[column, k], origin.mix[column, k]
     flows.split[place, k], flows.size[place, k] = origin.split[column, k], origin.size[column, k]
@@ -63,20 +63,20 @@ def _copy_column(origin: Flows, column: int, flows: Flows, place: int, k: int) -
         flows.arcs[hop, place, k] = origin.arcs[hop, column, k]
 
 
-@kernel
+@inner_kernel
 def inherit(origin: Flows, flows: Flows, changed: Array) -> None:
     """Copy the columns that avoid the changed slots. The rest of each demand awaits its offer."""
     for arc in range(len(flows.load)):
         flows.load[arc] = origin.load[arc]
-    for k in range(len(flows.count)):
-        flows.count[k] = 0
-        for column in range(1, origin.count[k] + 1):
+    for k in range(len(flows.used)):
+        flows.used[k] = 0
+        for column in range(1, origin.used[k] + 1):
             intact = True
             for hop in range(origin.size[column, k]):
                 intact &= not changed[origin.arcs[hop, column, k]]
             if intact:
-                flows.count[k] += 1
-                _copy_column(origin, column, flows, np.int64(flows.count[k]), k)
+                flows.used[k] += 1
+                _copy_column(origin, column, flows, int64(flows.used[k]), k)
             else:
                 _spread(origin, column, k, -origin.amount[column, k], flows.load)
 
@@ -84,18 +84,18 @@ def inherit(origin: Flows, flows: Flows, changed: Array) -> None:
 @kernel
 def take_offers(demands: Demands, flows: Flows) -> None:
     """Put whatever is not yet routed on the offered columns."""
-    for k in range(len(flows.count)):
+    for k in range(len(flows.used)):
         missing = demands.amount[k]
-        for column in range(1, flows.count[k] + 1):
+        for column in range(1, flows.used[k] + 1):
             missing -= flows.amount[column, k]
         if missing > 1e-9 * demands.amount[k]:
-            flows.count[k] += 1
+            flows.used[k] += 1
             flows.amount[OFFER, k] = missing
-            _copy_column(flows, _OFFER, flows, np.int64(flows.count[k]), k)
+            _copy_column(flows, _OFFER, flows, int64(flows.used[k]), k)
             _spread(flows, _OFFER, k, missing, flows.load)
 
 
-@kernel
+@inline_kernel
 def _shift(flows: Flows, k: int, dear: int, cheap: int, sharpness: float, change: Array) -> None:
     """Move traffic between two columns. For single paths this step is the exact minimum."""
     _spread(flows, cheap, k, 1.0, change)
@@ -125,13 +125,13 @@ def _shift(flows: Flows, k: int, dear: int, cheap: int, sharpness: float, change
                 flows.price[arc] = max(flows.price[arc] * growth, LEAST_PRICE)
 
 
-@kernel
+@inner_kernel
 def improve(flows: Flows, sharpness: float, change: Array) -> None:
     """Admit the offers that are cheaper than what is in use, and shift traffic toward them."""
     room = flows.amount.shape[0] - 1
     for sweep in range(_PASSES_A_ROUND):
-        for k in range(len(flows.count)):
-            count = np.int64(flows.count[k])
+        for k in range(len(flows.used)):
+            count = int64(flows.used[k])
             if count == 1 and sweep > 0:
                 continue
             cheap, least = count, np.inf
@@ -150,7 +150,7 @@ def improve(flows: Flows, sharpness: float, change: Array) -> None:
                 if flows.amount[column, k] <= 0:
                     _copy_column(flows, count, flows, column, k)
                     count -= 1
-            flows.count[k] = count
+            flows.used[k] = count
 
 
 @kernel

@@ -29,7 +29,7 @@ class Columns(NamedTuple):
     def in_use(flows: Flows) -> tuple["Columns", Array]:
         """The columns that carry traffic, and their amounts."""
         places = np.arange(flows.amount.shape[0])
-        demand, place = np.nonzero((places > 0) & (places <= flows.count[:, None]))
+        demand, place = np.nonzero((places > 0) & (places <= flows.used[:, None]))
         return Columns.take(flows, place, demand), flows.amount[place, demand]
 
     def entries(self) -> tuple[Array, Array, Array]:

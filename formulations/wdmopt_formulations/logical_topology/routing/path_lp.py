@@ -69,7 +69,9 @@ class PathLp:
         if make_offers(*self.state) / price.sum() >= self.congestion * (1 - 10 * _PRECISION):
             return False
         everyone = np.arange(self.count)
-        column, slot, part = Columns.take(self.flows, np.full(self.count, OFFER), everyone).entries()
+        column, slot, part = Columns.take(
+            self.flows, np.full(self.count, OFFER), everyone
+        ).entries()
         cost = self.demands.amount * np.bincount(column, price[slot] * part)
         cheaper = np.flatnonzero(cost < duals[: self.count] - 2 * _PRECISION)
         if len(cheaper):
@@ -84,7 +86,9 @@ class PathLp:
         keys = np.concatenate(
             (np.arange(count) * rows + columns.demand, column * rows + self.count + slot)
         )
-        values = np.concatenate((np.ones(count), part * self.demands.amount[columns.demand[column]]))
+        values = np.concatenate(
+            (np.ones(count), part * self.demands.amount[columns.demand[column]])
+        )
         keys, position = np.unique(keys, return_inverse=True)
         starts = np.searchsorted(keys, np.arange(count) * rows).astype(np.int32)
         zeros, infinite = np.zeros(count), np.full(count, np.inf)

@@ -3,13 +3,13 @@
 import numpy as np
 
 from wdmopt_formulations.logical_topology.routing.state import OFFER, Demands, Flows, Graph, Scratch
-from wdmopt_formulations.shared.kernels import Array, kernel
+from wdmopt_formulations.shared.kernels import Array, inline_kernel, inner_kernel, int64, kernel
 
-CHEAP, FAST, BLEND = np.int64(0), np.int64(1), np.int64(2)
+CHEAP, FAST, BLEND = int64(0), int64(1), int64(2)
 _MOST_BLENDS = 50
 
 
-@kernel
+@inline_kernel
 def grow_tree(graph: Graph, weight: Array, source: int, scratch: Scratch, row: int) -> None:
     """Shortest paths into one row of the scratch. On graphs this shallow a queue beats a heap."""
     distance, parent = scratch.distance[row], scratch.parent[row]
@@ -35,7 +35,7 @@ def grow_tree(graph: Graph, weight: Array, source: int, scratch: Scratch, row: i
                     back += 1
 
 
-@kernel
+@inner_kernel
 def unlimited_cost(demands: Demands, graph: Graph, price: Array, scratch: Scratch) -> float:
     """What all traffic pays on its cheapest paths, delay aside. Infinite if some has none."""
     total = 0.0
@@ -47,17 +47,17 @@ def unlimited_cost(demands: Demands, graph: Graph, price: Array, scratch: Scratc
     return total
 
 
-@kernel
+@inline_kernel
 def _trace(
     graph: Graph, price: Array, source: int, target: int, scratch: Scratch, tree: int, row: int
 ) -> tuple[int, float, float]:
     """Copy a tree's path, last hop first, into a row of paths. Returns hops, cost and delay."""
-    hops, cost, delay, node = 0, 0.0, 0.0, np.int64(target)
+    hops, cost, delay, node = 0, 0.0, 0.0, int64(target)
     while node != source:
         arc = scratch.parent[tree, node]
         scratch.paths[row, hops] = arc
         hops, cost, delay = hops + 1, cost + price[arc], delay + graph.delay[arc]
-        node = np.int64(graph.tail[arc])
+        node = int64(graph.tail[arc])
     return hops, cost, delay
 
 
@@ -86,7 +86,9 @@ def make_offers(demands: Demands, graph: Graph, flows: Flows, scratch: Scratch) 
                     has_fast_tree = True
                 if scratch.distance[FAST, target] > limit:
                     return np.inf
-                hops, fast_hops, mix, cost = _mix_to_limit(graph, price, source, target, limit, scratch)
+                hops, fast_hops, mix, cost = _mix_to_limit(
+                    graph, price, source, target, limit, scratch
+                )
             for hop in range(hops):
                 flows.arcs[hop, OFFER, k] = scratch.paths[CHEAP, hop]
             for hop in range(fast_hops):
@@ -97,7 +99,7 @@ def make_offers(demands: Demands, graph: Graph, flows: Flows, scratch: Scratch) 
     return total
 
 
-@kernel
+@inner_kernel
 def _mix_to_limit(
     graph: Graph, price: Array, source: int, target: int, limit: float, scratch: Scratch
 ) -> tuple[int, int, float, float]:

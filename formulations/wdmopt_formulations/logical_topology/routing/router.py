@@ -63,7 +63,7 @@ class Router:
         self, graph: state.Graph, flows: state.Flows, run: Run, sharpest: float = np.inf
     ) -> float:
         """Route afresh with the kernels alone. Returns the congestion in ``instance.unit``."""
-        flows.count[:], flows.load[:], flows.price[:] = 0, 0.0, 1.0
+        flows.used[:], flows.load[:], flows.price[:] = 0, 0.0, 1.0
         if make_offers(self.demands, graph, flows, self.scratch) == math.inf:
             return math.inf
         take_offers(self.demands, flows)

@@ -34,14 +34,14 @@ class Graph(NamedTuple):
 
 
 class Flows(NamedTuple):
-    """Each demand's traffic, spread over columns 1 to ``count``.
+    """Each demand's traffic, spread over columns 1 to ``used``.
 
     A column is a way to route that meets the delay limit: one path, or a cheap and slow one
     mixed with a fast one. ``arcs[:split]`` carries ``mix`` of it, and ``arcs[split:size]`` the
     rest. The hop is the first index, so that room for long paths is never paged in.
     """
 
-    count: Array
+    used: Array
     amount: Array
     mix: Array
     split: Array
@@ -95,7 +95,7 @@ def make_flows(instance: Instance) -> Flows:
     shape = (min(int(instance.ports.max()) + 4, _MOST_COLUMNS), demands)
     hops = instance.size * (2 if instance.delayed else 1)
     return Flows(
-        count=np.zeros(demands, dtype=np.int32),
+        used=np.zeros(demands, dtype=np.int32),
         amount=np.zeros(shape),
         mix=np.zeros(shape),
         split=np.zeros(shape, dtype=np.int32),

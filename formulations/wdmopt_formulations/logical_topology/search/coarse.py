@@ -8,7 +8,13 @@ from wdmopt_formulations.logical_topology.instance import Instance
 from wdmopt_formulations.logical_topology.routing.pricing import FAST, grow_tree
 from wdmopt_formulations.logical_topology.routing.state import Demands, Graph, Scratch
 from wdmopt_formulations.logical_topology.search.layout import Layout, Plant
-from wdmopt_formulations.logical_topology.search.moves import Move, propose, regulate, settle, tolerance
+from wdmopt_formulations.logical_topology.search.moves import (
+    Move,
+    propose,
+    regulate,
+    settle,
+    tolerance,
+)
 from wdmopt_formulations.shared.kernels import Array, kernel
 
 
@@ -105,7 +111,11 @@ def anneal_coarsely(
         count, keep = propose(layout, plant, move, scratch)
         new = value
         if keep:
-            new = violation(demands, graph, scratch) if repairing else mean_hops(graph, reach, threshold)
+            new = (
+                violation(demands, graph, scratch)
+                if repairing
+                else mean_hops(graph, reach, threshold)
+            )
             keep = new <= threshold
             if keep and plant.delayed and not repairing:
                 keep = violation(demands, graph, scratch) == 0

@@ -15,13 +15,20 @@ from wdmopt_formulations.logical_topology.routing.balancing import (
 from wdmopt_formulations.logical_topology.routing.pricing import make_offers, unlimited_cost
 from wdmopt_formulations.logical_topology.routing.state import Demands, Flows, Graph, Scratch
 from wdmopt_formulations.logical_topology.search.layout import Layout, Plant
-from wdmopt_formulations.logical_topology.search.moves import Move, copy_slot, propose, regulate, settle, tolerance
-from wdmopt_formulations.shared.kernels import Array, kernel
+from wdmopt_formulations.logical_topology.search.moves import (
+    Move,
+    copy_slot,
+    propose,
+    regulate,
+    settle,
+    tolerance,
+)
+from wdmopt_formulations.shared.kernels import Array, inner_kernel, int64, kernel
 
 _MOST_ROUNDS = 12
 _HOPE = 2.0
 """A trial is given up once this many times its last gain would still not be enough."""
-_ONE, _SOME_ROUNDS = np.int64(1), np.int64(3)
+_ONE, _SOME_ROUNDS = int64(1), int64(3)
 _SHARPEST = 10_000.0
 _INSPECTION_SHARE = 0.3
 RECORD, CREDIT = 0, 1
@@ -34,9 +41,14 @@ class Champion(NamedTuple):
     figures: Array
 
 
-@kernel
+@inner_kernel
 def try_topology(
-    demands: Demands, graph: Graph, trial: Flows, scratch: Scratch, sharpness: float, threshold: float
+    demands: Demands,
+    graph: Graph,
+    trial: Flows,
+    scratch: Scratch,
+    sharpness: float,
+    threshold: float,
 ) -> tuple[float, int]:
     """Complete and balance a trial routing until its score is seen to pass or fail.
 
@@ -61,9 +73,14 @@ def try_topology(
     return np.inf, _MOST_ROUNDS
 
 
-@kernel
+@inner_kernel
 def _inspect(
-    demands: Demands, layout: Layout, trial: Flows, scratch: Scratch, sharpness: float, best: Champion
+    demands: Demands,
+    layout: Layout,
+    trial: Flows,
+    scratch: Scratch,
+    sharpness: float,
+    best: Champion,
 ) -> None:
     """Sharpen the routing toward the true congestion, for as long as it might be a record."""
     record, figures = best.figures[RECORD], best.figures
@@ -103,7 +120,10 @@ def anneal_finely(
         threshold = score + tolerance(move)
         count, keep = propose(layout, plant, move, scratch)
         # Any prices give a bound, so today's reject most moves before any traffic is moved.
-        if keep and unlimited_cost(demands, graph, flows.price, scratch) / total + entropy <= threshold:
+        if (
+            keep
+            and unlimited_cost(demands, graph, flows.price, scratch) / total + entropy <= threshold
+        ):
             inherit(flows, trial, move.changed)
             for slot in range(len(flows.price)):
                 trial.price[slot] = flows.price[slot]

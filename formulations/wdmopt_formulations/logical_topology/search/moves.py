@@ -12,7 +12,7 @@ import numpy as np
 from wdmopt_formulations.logical_topology.routing.pricing import CHEAP, grow_tree
 from wdmopt_formulations.logical_topology.routing.state import Scratch
 from wdmopt_formulations.logical_topology.search.layout import Layout, Plant
-from wdmopt_formulations.shared.kernels import Array, below, kernel, uniform
+from wdmopt_formulations.shared.kernels import Array, below, inner_kernel, int64, uniform
 
 MOST_SLOTS = 4
 _THREE_WAY_CHANCE = 0.35
@@ -30,13 +30,13 @@ class Move(NamedTuple):
     temperature: Array
 
 
-@kernel
+@inner_kernel
 def tolerance(move: Move) -> float:
     """How much worse the next state may be, by Metropolis's rule."""
     return float(-move.temperature[0] * math.log(1 - uniform(move.random)))
 
 
-@kernel
+@inner_kernel
 def regulate(move: Move, rise: float, uphill_rate: float) -> None:
     """Steer the temperature so that this part of all moves are accepted and clearly uphill.
 
@@ -46,26 +46,29 @@ def regulate(move: Move, rise: float, uphill_rate: float) -> None:
     move.temperature[0] = min(move.temperature[0] * (1 + _REGULATION * (uphill_rate - uphill)), 1e3)
 
 
-@kernel
+@inner_kernel
 def _occupy(layout: Layout, plant: Plant, slot: int, channels: int) -> None:
     if layout.graph.lit[slot]:
         for hop in range(layout.hops[slot]):
             plant.free[layout.wavelength[slot], layout.route[slot, hop]] -= channels
 
 
-@kernel
+@inner_kernel
 def copy_slot(origin: Layout, layout: Layout, slot: int) -> None:
-    layout.graph.head[slot], layout.graph.lit[slot] = origin.graph.head[slot], origin.graph.lit[slot]
+    layout.graph.head[slot], layout.graph.lit[slot] = (
+        origin.graph.head[slot],
+        origin.graph.lit[slot],
+    )
     layout.graph.delay[slot] = origin.graph.delay[slot]
     layout.wavelength[slot], layout.hops[slot] = origin.wavelength[slot], origin.hops[slot]
     for hop in range(origin.hops[slot]):
         layout.route[slot, hop] = origin.route[slot, hop]
 
 
-@kernel
+@inner_kernel
 def _light(layout: Layout, plant: Plant, slot: int, scratch: Scratch, random: Array) -> None:
     graph = layout.graph
-    source, target = np.int64(graph.tail[slot]), np.int64(graph.head[slot])
+    source, target = int64(graph.tail[slot]), int64(graph.head[slot])
     if source == target or plant.shortest_delay[source, target] == np.inf:
         return
     if not plant.parallel:
@@ -77,7 +80,10 @@ def _light(layout: Layout, plant: Plant, slot: int, scratch: Scratch, random: Ar
         return
     fibers, weight, colors = plant.fibers, plant.weight, plant.free.shape[0]
     # Mostly the thriftiest route, or under a delay limit the fastest; now and then a detour.
-    by_length, noise = plant.delayed and uniform(random) < 0.7, 0.1 if uniform(random) < 0.8 else 4.0
+    by_length, noise = (
+        plant.delayed and uniform(random) < 0.7,
+        0.1 if uniform(random) < 0.8 else 4.0,
+    )
     for arc in range(len(weight)):
         weight[arc] = (fibers.delay[arc] if by_length else 1.0) * (1 + noise * uniform(random))
         fibers.lit[arc] = True
@@ -93,15 +99,19 @@ def _light(layout: Layout, plant: Plant, slot: int, scratch: Scratch, random: Ar
             while node != source:
                 last = scratch.parent[CHEAP, node]
                 layout.route[slot, hops] = last
-                hops, delay, node = hops + 1, delay + fibers.delay[last], np.int64(fibers.tail[last])
+                hops, delay, node = (
+                    hops + 1,
+                    delay + fibers.delay[last],
+                    int64(fibers.tail[last]),
+                )
             graph.lit[slot], graph.delay[slot] = True, delay
             layout.wavelength[slot], layout.hops[slot] = color, hops
             if best <= ideal:
                 break
-    _occupy(layout, plant, slot, np.int64(1))
+    _occupy(layout, plant, slot, int64(1))
 
 
-@kernel
+@inner_kernel
 def settle(layout: Layout, kept: Layout, plant: Plant, move: Move, count: int, keep: bool) -> None:
     """Make ``layout`` and its copy ``kept`` agree again, on the new state or on the old."""
     for slot in move.slots[:count]:
@@ -109,12 +119,12 @@ def settle(layout: Layout, kept: Layout, plant: Plant, move: Move, count: int, k
         if keep:
             copy_slot(layout, kept, slot)
         else:
-            _occupy(layout, plant, slot, np.int64(-1))
+            _occupy(layout, plant, slot, int64(-1))
             copy_slot(kept, layout, slot)
-            _occupy(layout, plant, slot, np.int64(1))
+            _occupy(layout, plant, slot, int64(1))
 
 
-@kernel
+@inner_kernel
 def propose(layout: Layout, plant: Plant, move: Move, scratch: Scratch) -> tuple[int, bool]:
     """Rotate the heads of two or three slots. Returns the slots touched, and whether to go on."""
     graph, slots, random = layout.graph, move.slots, move.random
@@ -138,7 +148,7 @@ def propose(layout: Layout, plant: Plant, move: Move, scratch: Scratch) -> tuple
     darker = 0
     for slot in slots[:count]:
         darker += graph.lit[slot]
-        _occupy(layout, plant, slot, np.int64(-1))
+        _occupy(layout, plant, slot, int64(-1))
         graph.lit[slot], layout.hops[slot] = False, 0
     first = below(random, count)
     for turn in range(count):

@@ -112,7 +112,7 @@ class Recipes:
     def _stage(
         self, schedule: Schedule, seconds: float, share: float, move_seconds: float
     ) -> Iterator[tuple[float, int]]:
-        """Chunks of moves with their place in the schedule, hurried to fit ``share`` of the time."""
+        """Chunks of moves with their place in the schedule, hurried into ``share`` of the time."""
         started = time.monotonic()
         allowed = max(share * (self.closing_time - started), 1e-9)
         planned = math.ceil(min(seconds / move_seconds, share * self.run.iterations_left))

@@ -32,10 +32,10 @@ def _place_rings(topology: Topology) -> None:
                 branch.pop()
                 route += branch[-1:]
             else:
-                topology.add(route[0], child, [(*route, child)])
+                topology.add(route[0], child, routes=[(*route, child)])
                 seen[child], route = True, [child]
                 branch.append(child)
-        topology.add(route[0], root, [tuple(route)])
+        topology.add(route[0], root, routes=[tuple(route)])
 
 
 def starting_topologies(instance: Instance, rng: np.random.Generator) -> Iterator[list[Lightpath]]:

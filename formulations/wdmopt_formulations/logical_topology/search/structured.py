@@ -37,7 +37,9 @@ def swap_cost(traffic: Array, hops: Array, a: int, b: int) -> float:
     total = np.float32(0)
     for side in range(2):
         for k in range(traffic.shape[1]):
-            total += (traffic[side, a, k] - traffic[side, b, k]) * (hops[side, b, k] - hops[side, a, k])
+            total += (traffic[side, a, k] - traffic[side, b, k]) * (
+                hops[side, b, k] - hops[side, a, k]
+            )
     return float(total + (traffic[0, a, b] + traffic[0, b, a]) * (hops[0, a, b] + hops[0, b, a]))
 
 

@@ -31,7 +31,9 @@ class Walker:
         self.reach = coarse.make_reach(instance)
         self.flows = make_flows(instance)
         slots = np.zeros(MOST_SLOTS, dtype=np.int64)
-        self.move = Move(slots, np.zeros(len(self.flows.load), dtype=bool), random_state(rng), np.ones(1))
+        self.move = Move(
+            slots, np.zeros(len(self.flows.load), dtype=bool), random_state(rng), np.ones(1)
+        )
         self.latest = math.inf
         self.go_to([])
         self.champion = fine.Champion(copy_of(self.layout), np.array([math.inf, 0.0]))

@@ -1,0 +1,17 @@
+import pytest
+
+from tests.support import CommandResult
+from wdmopt.cli import main
+
+
+@pytest.fixture
+def cli(capfd):
+    """Run the command in this process. Output is caught at the level of file descriptors."""
+
+    def run(*arguments):
+        capfd.readouterr()
+        with pytest.raises(SystemExit) as exit_:
+            main([str(argument) for argument in arguments])
+        return CommandResult(exit_.value.code, *capfd.readouterr())
+
+    return run
