@@ -13,6 +13,7 @@ from wdmopt.result import OPTIMAL_GAP, Progress
 
 # Solvers work to about 1e-6, so a bound that close above a design is rounding and not a fault.
 _ROUNDING = 1e-5
+_LAST_DIGITS = 1e-12
 
 
 def exceeds(bound: float, objective: float) -> bool:
@@ -58,7 +59,8 @@ class Board:
     def progress(self, notice: str | None = None) -> Progress:
         with self._lock:
             objective = None if self.design is None else self.objective
-            bound = min(self.bound, self.objective)
+            met = self.bound >= self.objective - _LAST_DIGITS * abs(self.objective)
+            bound = self.objective if met else self.bound
             known = self.reason is None and math.isfinite(bound)
             return Progress(self.seconds, objective, bound if known else None, notice)
 

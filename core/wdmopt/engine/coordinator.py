@@ -5,7 +5,8 @@ import os
 import queue
 import threading
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -108,9 +109,12 @@ class Coordinator:
             return 0.05
         return _GRACE_AFTER_INTERRUPT if self.interrupted else 0.3 + 0.05 * self.limits.time_limit
 
-    def prepare(self, methods: Iterable[Named]) -> list[Named]:
-        """Do the methods' one-time work, with the clock stopped for what they announce."""
-        methods = list(methods)
+    def prepare(self, methods: Iterable[Named], essential: bool = True) -> list[Named]:
+        """Do the methods' one-time work, with the clock stopped for what they announce.
+
+        Returns those that are ready.
+        """
+        ready: list[Named] = []
         announced: list[str] = []
 
         def announce(text: str) -> None:
@@ -120,10 +124,12 @@ class Coordinator:
 
         started = time.monotonic()
         for named in methods:
-            named.method.prepare(self.problem, announce)
+            with self._answering_for(named, essential):
+                named.method.prepare(self.problem, announce)
+                ready.append(named)
         if announced:
             self.board.started += time.monotonic() - started
-        return methods
+        return ready
 
     def turn(
         self,
@@ -135,26 +141,32 @@ class Coordinator:
         until: Callable[[], bool] | None = None,
         essential: bool = True,
     ) -> None:
-        """Run one method. One that is not essential is set aside when it fails."""
+        """Run one method for a share of the remaining time, or until told."""
         run = self._run_for(named, lane, share, threads, until)
-        try:
+        with self._answering_for(named, essential):
             if named.method.uses_solver:
                 perform_in_worker(named.method, self.problem, run, self.grace)
             else:
                 perform(named.method, self.problem, run)
+        self.used_iterations |= run.iterations_left <= 0
+
+    @contextmanager
+    def _answering_for(self, named: Named, essential: bool) -> Iterator[None]:
+        """Name the method in its failures. One that is not essential is only set aside."""
+        try:
+            yield
         except Infeasible as proof:
             self.board.declare_infeasible(str(proof), named.name)
-        except (ContradictionError, InputError):
+        except ContradictionError:
             raise
         except Exception as error:
             if not essential:
                 self.set_aside.add(named.name)
                 self.board.notice(f"{named.name} was set aside: {describe(error)}")
-            elif isinstance(error, SolverError):
+            elif isinstance(error, SolverError | InputError):
                 raise
             else:
                 raise PluginError(f"{named.name} failed: {describe(error)}") from error
-        self.used_iterations |= run.iterations_left <= 0
 
     def _run_for(
         self, named: Named, lane: int, share: float, threads: int, until: Callable[[], bool] | None

@@ -19,7 +19,7 @@ def _is_cheap(named: Named) -> bool:
 
 
 def _take_cheap_bounds(coordinator: Coordinator, bounds: list[Named]) -> None:
-    cheap = coordinator.prepare(filter(_is_cheap, bounds))
+    cheap = coordinator.prepare(filter(_is_cheap, bounds), essential=False)
 
     def lane() -> None:
         for named in cheap:
@@ -65,7 +65,9 @@ class Auto:
         _take_cheap_bounds(self.coordinator, self.bounds)
         if self.board.halt.is_set():
             return
-        self.coordinator.prepare([*self.searches, *self.provers])
+        alone = len(self.searches) + len(self.provers) == 1
+        self.searches = self.coordinator.prepare(self.searches, essential=alone)
+        self.provers = self.coordinator.prepare(self.provers, essential=alone)
         self.copies = _copies(self.coordinator, self.searches[0]) if len(self.searches) == 1 else 1
         companions = [partial(self._search, lane) for lane in range(1, self.copies)]
         self.coordinator.supervise(self._search_and_prove, *companions)

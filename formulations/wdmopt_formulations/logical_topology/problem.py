@@ -1,6 +1,5 @@
 """The problem ``logical-topology``."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,6 +8,7 @@ from typing import Any, Literal
 from wdmopt import Design, Evaluation, InputError, Problem, parameter
 from wdmopt_formulations.logical_topology import audit, summary
 from wdmopt_formulations.logical_topology.instance import Instance
+from wdmopt_formulations.logical_topology.obstacles import obstacles
 from wdmopt_formulations.shared.fiber_graph import require_lengths
 
 
@@ -82,22 +82,7 @@ class LogicalTopology(Problem):
         return ()
 
     def obstacle(self) -> str | None:
-        if not self.network.links:
-            return None
-        index, instance = self.network.index, self.instance
-        for source, target in self.network.demands:
-            pair = index[source], index[target]
-            shortest, limit = instance.shortest_delay[pair], instance.delay_limit[pair]
-            if shortest == math.inf:
-                return (
-                    f"No fiber route joins {source!r} to {target!r}, and there is traffic for it."
-                )
-            if shortest > limit:
-                return (
-                    f"The shortest route from {source!r} to {target!r} has length {shortest:g}, "
-                    f"above the delay limit of {limit:g}. Raise --delay-factor."
-                )
-        return None
+        return next(obstacles(self.instance), None)
 
     def metrics(self, design: Design) -> dict[str, Any]:
         return summary.metrics(self.network, self.instance, design)

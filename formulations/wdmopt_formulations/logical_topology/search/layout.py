@@ -69,8 +69,10 @@ def lightpaths_in(instance: Instance, layout: Layout, plant: Plant) -> list[Ligh
     graph = layout.graph
     slots = np.flatnonzero(graph.lit)
     pairs = list(zip(graph.tail[slots].tolist(), graph.head[slots].tolist(), strict=True))
-    if not plant.free.size:
-        return [lightpath for lightpath in lay_out(instance, pairs) if lightpath]
+    # Shortest routes and the lowest wavelengths are better in every way, where they fit.
+    lightpaths = [lightpath for lightpath in lay_out(instance, pairs) if lightpath]
+    if len(lightpaths) == len(pairs):
+        return lightpaths
     lightpaths = []
     for slot, (source, target) in zip(slots, pairs, strict=True):
         nodes = plant.fibers.head[layout.route[slot, : layout.hops[slot]][::-1]].tolist()

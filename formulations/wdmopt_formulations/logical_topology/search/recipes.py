@@ -43,9 +43,10 @@ class Recipes:
 
     def all(self) -> list[Recipe]:
         recipes: list[Recipe] = [self.shorten_first, self.reheat]
-        if self.instance.delayed or self.instance.wavelengths is not None:
+        instance = self.instance
+        if instance.delayed or instance.wavelengths is not None:
             recipes.append(self.restart)
-        elif self.instance.size >= _LEAST_NODES_FOR_STRUCTURE and self.instance.degree > 1:
+        if instance.size >= _LEAST_NODES_FOR_STRUCTURE and not instance.delayed:
             recipes.insert(0, self.structured)
         return recipes
 
