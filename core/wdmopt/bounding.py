@@ -68,7 +68,7 @@ def bounds(
             values[named.name] = board.bound
         if board.reason:
             notice(board.reason)
-        elif coordinator.interrupted or coordinator.seconds_left <= 0:
+        elif coordinator.interrupted or coordinator.cut_short or coordinator.seconds_left <= 0:
             notice(f"{named.name} was cut short. Its value holds, but more time may raise it.")
         if coordinator.interrupted:
             break

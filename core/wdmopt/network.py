@@ -39,6 +39,8 @@ class FrozenMapping(Mapping[K, V]):
 
 def is_number(value: Any) -> bool:
     """Whether a value is a finite real number. Booleans are not."""
+    if type(value) is float:
+        return math.isfinite(value)
     try:
         return (
             not isinstance(value, bool) and isinstance(value, numbers.Real) and math.isfinite(value)

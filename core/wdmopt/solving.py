@@ -130,10 +130,12 @@ def _stop(coordinator: Coordinator, status: Status, is_model: bool) -> Stop:
         return "gap"
     if coordinator.used_iterations:
         return "iterations"
-    # Methods stop a little early when their next step would not fit.
-    if coordinator.seconds_left <= 0.05 * coordinator.limits.time_limit:
+    limits = coordinator.limits
+    if coordinator.seconds_left <= 0.05 * limits.time_limit:
         return "time-limit"
-    return "iterations" if is_model and coordinator.limits.iterations else "finished"
+    if coordinator.cut_short:
+        return "iterations" if is_model and limits.iterations else "time-limit"
+    return "finished"
 
 
 def _result(coordinator: Coordinator, named: selection.Named | None) -> Result:

@@ -91,6 +91,7 @@ class Coordinator:
         self.problem = board.problem
         self.interrupted = False
         self.used_iterations = False
+        self.cut_short = False
         self.set_aside: set[str] = set()
         self._on_progress = on_progress or (lambda progress: None)
         self._errors: list[BaseException] = []
@@ -149,6 +150,7 @@ class Coordinator:
             else:
                 perform(named.method, self.problem, run)
         self.used_iterations |= run.iterations_left <= 0
+        self.cut_short |= run.cut_short
 
     @contextmanager
     def _answering_for(self, named: Named, essential: bool) -> Iterator[None]:

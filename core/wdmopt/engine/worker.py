@@ -139,6 +139,7 @@ def _relay(worker: _Worker, run: Run, grace: Callable[[], float]) -> tuple[bool,
         "design": listener.offer,
         "bound": listener.raise_bound,
         "notice": listener.notice,
+        "cut-short": lambda value: setattr(run, "cut_short", value),
     }
     expired_at = None
     while True:

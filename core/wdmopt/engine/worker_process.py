@@ -49,6 +49,7 @@ def _run_job(payload: bytes, relay: _Relay) -> None:
     relay.design, relay.objective, relay.bound = known
     run = Run(**arguments, time_limit=deadline - time.monotonic(), listener=relay)
     perform(method, problem, run)
+    relay.send("cut-short", run.cut_short)
 
 
 def _portable(error: Exception) -> WdmoptError:

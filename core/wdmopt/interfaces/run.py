@@ -52,6 +52,8 @@ class Run:
         self.rng = np.random.default_rng(self.seed)
         self._deadline = time.monotonic() + self.time_limit
         self._counted = 0
+        self.cut_short = False
+        """Whether the method gave something up for a limit that had not quite arrived."""
 
     @property
     def seconds_left(self) -> float:
@@ -88,6 +90,12 @@ class Run:
         """Whether the run has expired or used its iterations."""
         return self.iterations_left <= 0 or self.expired()
 
+    def lacks(self, seconds: float) -> bool:
+        """Whether less time than this is left. Ask it to stop early, and the result says why."""
+        lacking = self.seconds_left < seconds
+        self.cut_short |= lacking
+        return lacking
+
     def report_bound(self, value: float) -> None:
         """Publish a proven bound on the way to a better one."""
         self.listener.raise_bound(value)
@@ -116,4 +124,6 @@ class Run:
             on_incumbent=on_incumbent,
             on_bound=on_bound,
         )
-        return self.solver.solve(model, settings)
+        outcome = self.solver.solve(model, settings)
+        self.cut_short |= outcome.stop == "limit"
+        return outcome

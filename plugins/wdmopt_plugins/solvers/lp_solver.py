@@ -6,6 +6,7 @@ reads, and a small Engine drives the library itself.
 """
 
 import importlib.util
+import io
 import math
 import tempfile
 import threading
@@ -209,8 +210,11 @@ def _write(model: Any, path: Path) -> dict[str, Any]:
     import pyomo.environ as pyo
     from pyomo.repn.plugins.lp_writer import LPWriter
 
-    with path.open("w", encoding="ascii", errors="replace") as file:
-        symbols = LPWriter().write(model, file).symbol_map.bySymbol
+    stream = io.StringIO()
+    symbols = LPWriter().write(model, stream).symbol_map.bySymbol
+    text = stream.getvalue()
+    without_title = text[text.rindex("*\\\n") + 3 :]
+    path.write_text(without_title.replace(" ^ 2", "^2"), encoding="ascii")  # SCIP wants no spaces.
     return {name: item for name, item in symbols.items() if item.ctype is pyo.Var}
 
 

@@ -73,7 +73,9 @@ class _ScipEngine(Engine):
             elif watcher.wants_incumbents:
                 watcher.incumbent(self._best_values())
 
-        model.attachEventHandlerCallback(on_event, [events.BESTSOLFOUND, events.DUALBOUNDIMPROVED])
+        # Not DUALBOUNDIMPROVED: when SCIP clears its tree, that reports the incumbent as a bound.
+        watched = [events.BESTSOLFOUND, events.NODEFOCUSED, events.LPSOLVED]
+        model.attachEventHandlerCallback(on_event, watched)
         model.optimizeNogil()
         if model.getStatus() == "inforunbd":
             model.freeTransform()

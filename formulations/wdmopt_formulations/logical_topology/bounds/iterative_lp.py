@@ -27,7 +27,7 @@ def lp_rounds(instance: Instance, rounds: int, run: Run, reserve: float = 0) -> 
     model = build_aggregate(instance, bundled_candidates(instance), relaxed=True)
     model.known_bound.value = min_flow_tree(instance) / instance.unit
     for _ in range(rounds):
-        if run.expired() or run.seconds_left <= reserve:
+        if run.expired() or run.lacks(reserve):
             return
         outcome = run.solve(model, time_limit=run.seconds_left - reserve)
         if outcome.stop == "infeasible":

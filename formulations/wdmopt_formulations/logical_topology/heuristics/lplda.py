@@ -33,7 +33,7 @@ class Lplda(Construction):
                 for arc, candidate in enumerate(model.candidate_list)
                 for copy in range(candidate.copies)
             )
-        if run.seconds_left <= 1.1 * reserve:
+        if run.cut_short:
             run.notice("lplda ran out of time before its last LP round. Raise the time limit.")
         for _, source, target in ranked:
             topology.add(source, target)

@@ -49,9 +49,11 @@ class PathLp:
 
         if self.count > 1000:  # A small LP ends sooner than a callback could matter.
             highs.cbSimplexInterrupt.subscribe(check)
-        while run.seconds_left > reserve and not run.expired():
+        while not run.lacks(reserve) and not run.expired():
             highs.setOptionValue("time_limit", highs.getRunTime() + run.seconds_left - reserve)
             highs.run()
+            if highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
+                run.cut_short = True
             if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 break
             solution = highs.getSolution()

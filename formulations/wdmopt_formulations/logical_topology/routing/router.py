@@ -71,7 +71,7 @@ class Router:
         for sharpness in (rung for rung in _SHARPNESS_LADDER if rung <= sharpest):
             scaled = sharpness / highest
             for _ in range(_ROUNDS_A_RUNG):
-                if run.seconds_left <= self.handover or run.expired():
+                if run.lacks(self.handover) or run.expired():
                     return highest
                 highest = balance(self.demands, graph, flows, self.scratch, scaled, 1)[1]
         return highest

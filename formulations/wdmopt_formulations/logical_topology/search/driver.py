@@ -46,25 +46,20 @@ class Driver:
             if run.expired():
                 return
         yield from self._publish(exact=self._near_the_bound())
-        if run.iterations is None:
-            closing = min(2 * self.lp_seconds, 0.3 * run.seconds_left)
-            recipes.closing_time = time.monotonic() + run.seconds_left - closing
-        for _ in self._cycles():
-            waited = recipes.spent - self.published_at > _SEARCHING_TO_ROUTING * self.lp_seconds
-            if waited or self._near_the_bound():
-                yield from self._publish(exact=True)
-        yield from self._publish(exact=True)
-        # What was kept for the last LP and not needed is still good for a few more moves.
-        recipes.closing_time = math.inf
-        if self.walker.record < math.inf and not run.stopped():
-            yield from self._use_up_time()
-
-    def _use_up_time(self) -> Iterator[Design]:
-        run = self.run
-        self.recipes.closing_time = time.monotonic() + run.seconds_left
-        for _ in self.recipes.reheat(self.walker.champion_lightpaths(), 2 * run.seconds_left):
-            pass
-        yield from self._publish(exact=True)
+        # The search closes early enough for a last LP. If that leaves much time, it goes on.
+        while not run.stopped():
+            reserve = max(
+                3 * self.router.handover, min(2 * self.lp_seconds, 0.3 * run.seconds_left)
+            )
+            if run.iterations is None:
+                if run.lacks(1.5 * reserve):
+                    return
+                recipes.closing_time = time.monotonic() + run.seconds_left - reserve
+            for _ in self._cycles():
+                waited = recipes.spent - self.published_at > _SEARCHING_TO_ROUTING * self.lp_seconds
+                if waited or self._near_the_bound():
+                    yield from self._publish(exact=True)
+            yield from self._publish(exact=True)
 
     def _cycles(self) -> Iterator[None]:
         """Rounds of all recipes, in which the last round's winner gets most of the effort."""
@@ -104,8 +99,9 @@ class Driver:
         late = run.expired() or run.seconds_left < overtime.time_limit
         routed = self.router.route(lightpaths, overtime if late else run, exact)
         if routed is not None and routed.congestion < self.best:
-            self.best = routed.congestion
+            self.best, started = routed.congestion, time.monotonic()
             yield to_design(self.instance, *_without_idle(lightpaths, routed.flows))
+            self.router.handover = max(self.router.handover, 1.5 * (time.monotonic() - started))
 
 
 def _without_idle(
