@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -47,6 +48,11 @@ def is_number(value: Any) -> bool:
         )
     except OverflowError:
         return False
+
+
+def folded(name: str) -> str:
+    """A name as people compare it: without letter case, stray spaces or the encoding of accents."""
+    return unicodedata.normalize("NFKC", " ".join(name.split())).casefold()
 
 
 def _amount(value: Any, what: str) -> float:

@@ -64,7 +64,9 @@ def read_record(record: Any) -> Network:
     links = [_link(raw, f"{link_key}[{i}]") for i, raw in enumerate(raw_links)]
     links = _merged(links, record.get("directed") is True, notices)
     coordinates = graph.pop("coordinates", None)
-    if coordinates is None:
+    if isinstance(coordinates, str):
+        coordinates = coordinates.strip().lower()
+    elif coordinates is None:
         coordinates = "geographic" if in_degrees else _inferred_coordinates(nodes, links, notices)
     return Network(
         nodes=tuple(nodes),

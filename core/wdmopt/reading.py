@@ -11,7 +11,7 @@ from wdmopt import files, parameters, registry
 from wdmopt.errors import InputError, did_you_mean
 from wdmopt.interfaces.problem import Problem
 from wdmopt.interfaces.reader import Reader
-from wdmopt.network import Network
+from wdmopt.network import Network, folded
 from wdmopt.result import Result
 
 _HEAD_BYTES = 8192
@@ -109,10 +109,10 @@ def _with_traffic(network: Network, traffic: Network) -> Network:
     aliases: dict[str, set[str]] = {}
     for node in network.nodes:
         for alias in (node.id, node.name or node.id):
-            aliases.setdefault(alias.strip().casefold(), set()).add(node.id)
+            aliases.setdefault(folded(alias), set()).add(node.id)
 
     def match(label: str) -> str:
-        found = {label} if label in network.index else aliases.get(label.strip().casefold(), set())
+        found = {label} if label in network.index else aliases.get(folded(label), set())
         if len(found) > 1:
             raise InputError(f"{label!r} could be any of the nodes {sorted(found)}. Use their ids.")
         if not found:

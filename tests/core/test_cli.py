@@ -1,5 +1,6 @@
 import json
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -118,16 +119,19 @@ def test_ctrl_c_saves_the_best_design(tmp_path, method):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="Needs a pseudo-terminal.")
-def test_progress_is_live_on_a_terminal_and_stays_out_of_the_json():
+def test_progress_is_live_on_a_terminal_and_stays_out_of_the_json(tmp_path):
+    path = tmp_path / "output.json"
     reader, terminal = os.openpty()
     process = subprocess.Popen(
         [*LONG_RUN, "--time-limit", "2", "--json"],
-        stdout=subprocess.PIPE,
+        stdout=os.open(path, os.O_WRONLY | os.O_CREAT),
         stderr=terminal,
         env={**os.environ, "TERM": "xterm"},
     )
-    assert json.loads(process.communicate()[0])["problem"] == "logical-topology"
-    screen = os.read(reader, 1 << 16).decode(errors="replace")
+    screen = b""
+    while process.poll() is None:
+        screen += os.read(reader, 4096) if select.select([reader], [], [], 0.1)[0] else b""
     os.close(reader), os.close(terminal)
-    assert "\r" in screen
-    assert "bound 255.826" in screen
+    assert wdmopt.Result.load(path).problem == "logical-topology"
+    assert b"\x1b[2K" in screen  # The line is erased and drawn again.
+    assert b"bound 255.826" in screen

@@ -47,7 +47,7 @@ def test_a_matrix_as_people_save_it(saved, content):
     [
         LABELED,
         LABELED.encode("cp1252"),
-        "from/to,Zürich,na,007\n007,1200,1.5,0\nNA,0,0,3\nZürich,0,4,0.25\n",
+        "from/to,Zu\u0308rich,na,007\n007,1200,1.5,0\nNA,0,0,3\nZürich,0,4,0.25\n",
         ",007,NA,Zürich,Total\n007,0,1.5,1200,9\nNA,3,0,0,9\nZürich,0.25,4,0,9\nTotal,9,9,9,9",
         "007,NA,Zürich\n" + BARE,
     ],

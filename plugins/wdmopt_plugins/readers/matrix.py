@@ -4,6 +4,7 @@ from collections import Counter
 from pathlib import Path
 
 from wdmopt import InputError, Network, Node, Reader, files
+from wdmopt.network import folded
 from wdmopt_plugins.readers.table import Row, decimal_mark, is_numeric, parse_number, parse_table
 
 _BLANKS = {"", "-", "--", "\u2013", "\u2014"}
@@ -46,6 +47,10 @@ def _read(path: Path, network: Network | None) -> Network:
         order = _column_order(row_labels, column_labels)
         amounts = [[row[column] for column in order] for row in amounts]
     _mirror_blank_half(amounts, notices)
+    if blanks := sum(
+        a is None and i != j for i, row in enumerate(amounts) for j, a in enumerate(row)
+    ):
+        notices.append(f"{blanks} blank cell(s) off the diagonal are read as no traffic.")
     if diagonal := sum(amounts[i][i] or 0 for i in range(size)):
         notices.append(
             f"Dropped {diagonal:g} of traffic on the diagonal, from nodes to themselves."
@@ -111,7 +116,7 @@ def _split_labels(rows: list[Row], notices: list[str]) -> tuple[list[str], list[
     columns = top[: max(i for i, cell in enumerate(top) if cell) + 1]
     if len(columns) == len(body) and not any(map(_is_text, left)):
         return [], columns, body
-    has_corner = not body or columns[0].casefold() not in {label.casefold() for label in left}
+    has_corner = not body or folded(columns[0]) not in map(folded, left)
     columns = columns[1:] if has_corner else columns
     body = [Row(row.line, row.cells[1:]) for row in body]
     if left and left[-1].casefold() in _TOTALS:
@@ -146,10 +151,10 @@ def _ids(labels: list[str], size: int, network: Network | None, notices: list[st
 
 def _column_order(row_labels: list[str], column_labels: list[str]) -> list[int]:
     exact = {label: column for column, label in enumerate(column_labels)}
-    folded = {label.casefold(): column for column, label in enumerate(column_labels)}
+    loose = {folded(label): column for column, label in enumerate(column_labels)}
     order = []
     for label in row_labels:
-        column = exact.get(label, folded.get(label.casefold()))
+        column = exact.get(label, loose.get(folded(label)))
         if column is None or column in order:
             raise InputError(f"The row {label!r} has no column of its own with that name.")
         order.append(column)

@@ -12,11 +12,11 @@ PAIR = {"delay_basis": "pair"}
 CASES = [
     (0, 5, {"degree": 1}),
     (1, 4, {"degree": 2}),
-    (2, 4, {"degree": 2, "parallel": True}),
-    (3, 5, {"degree": 1, "delay_factor": 2.0}),
+    (0, 4, {"degree": 2, "parallel": True}),
+    (4, 5, {"degree": 1, "delay_factor": 2.0}),
     (4, 4, {"degree": 2, "delay_factor": 1.0}),
-    (5, 4, {"degree": 2, "delay_factor": 1.5, **PAIR}),
-    (6, 4, {"degree": 2, "delay_factor": 1.2, "parallel": True}),
+    (1, 4, {"degree": 2, "delay_factor": 1.5, **PAIR}),
+    (7, 4, {"degree": 2, "delay_factor": 1.2, "parallel": True}),
     (7, 4, {"degree": 2, "wavelengths": 1}),
     (8, 4, {"degree": 2, "wavelengths": 1, "parallel": True}),
     (9, 4, {"degree": 2, "wavelengths": 1, "delay_factor": 1.3}),
@@ -82,7 +82,13 @@ def test_relabeling_and_rescaling_leave_the_optimum(case):
 
 def test_each_option_changes_some_optimum():
     """Else the cases above would pass with the option ignored."""
-    for index, dropped in ((2, "parallel"), (6, "delay_factor"), (7, "wavelengths")):
+    defaults = {
+        "parallel": False,
+        "delay_factor": None,
+        "delay_basis": "network",
+        "wavelengths": None,
+    }
+    for index, dropped in zip((2, 6, 5, 7), defaults, strict=True):
         problem, optimum = solved(index)
-        plain = dataclasses.replace(problem, **{dropped: False if dropped == "parallel" else None})
+        plain = dataclasses.replace(problem, **{dropped: defaults[dropped]})
         assert brute_force.optimum(plain) != pytest.approx(optimum)
