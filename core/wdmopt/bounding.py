@@ -52,16 +52,16 @@ def bounds(
     if reason := problem.obstacle():
         notice(reason)
         return {named.name: math.inf for named in chosen}
-    values = {}
+    values, essential = {}, method is not None
     for named in sorted(chosen, key=lambda named: not getattr(named.method, "cheap", False)):
         board = Board(problem)
         board.started = started
         coordinator = Coordinator(board, limits, chosen_solver, on_progress)
-        coordinator.prepare([named])
+        if coordinator.prepare([named], essential):
+            coordinator.supervise(
+                partial(coordinator.turn, named, threads=limits.threads, essential=essential)
+            )
         started = board.started
-        coordinator.supervise(
-            partial(coordinator.turn, named, threads=limits.threads, essential=method is not None)
-        )
         board.close()
         coordinator.flush()
         if named.name not in coordinator.set_aside:

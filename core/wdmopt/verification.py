@@ -1,5 +1,6 @@
 """``verify``: recheck a result's claims from its record alone."""
 
+import contextlib
 import math
 import os
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from wdmopt import reading
 from wdmopt.bounding import bounds
 from wdmopt.engine import selection
 from wdmopt.engine.board import exceeds
+from wdmopt.errors import PluginError
 from wdmopt.interfaces.problem import Problem, recheck
 from wdmopt.result import OPTIMAL_GAP, Result, relative_gap
 
@@ -59,5 +61,6 @@ def _cheap_bound(problem: Problem) -> float:
     values = [problem.objective_floor]
     for named in selection.usable_methods(problem, "bounds", lambda notice: None):
         if getattr(named.method, "cheap", False):
-            values.extend(bounds(problem, named.name).values())
+            with contextlib.suppress(PluginError):  # A broken bound says nothing of the record.
+                values.extend(bounds(problem, named.name).values())
     return max(values)

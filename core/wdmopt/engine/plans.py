@@ -1,5 +1,6 @@
 """The order in which methods get their turns: for one chosen method, and for ``auto``."""
 
+import os
 import time
 from functools import partial
 
@@ -31,7 +32,7 @@ def _take_cheap_bounds(coordinator: Coordinator, bounds: list[Named]) -> None:
 
 def _copies(coordinator: Coordinator, named: Named) -> int:
     concurrent = isinstance(named.method, Heuristic) and named.method.concurrent
-    return coordinator.limits.threads if concurrent else 1
+    return min(coordinator.limits.threads, os.cpu_count() or 1) if concurrent else 1
 
 
 def run_one(coordinator: Coordinator, named: Named) -> None:
