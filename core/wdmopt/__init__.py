@@ -14,7 +14,7 @@ from wdmopt.errors import (
 )
 from wdmopt.interfaces.methods import Bound, Fidelity, Formulation, Heuristic
 from wdmopt.interfaces.problem import Design, Evaluation, Problem
-from wdmopt.interfaces.reader import Reader, Source
+from wdmopt.interfaces.reader import Matrix, Reader, Source
 from wdmopt.interfaces.run import Run
 from wdmopt.interfaces.solver import Solver, SolverOutcome, SolverSettings
 from wdmopt.network import Link, Network, Node
@@ -37,6 +37,7 @@ __all__ = [
     "Infeasible",
     "InputError",
     "Link",
+    "Matrix",
     "Network",
     "Node",
     "PluginError",

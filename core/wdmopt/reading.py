@@ -10,7 +10,7 @@ from typing import Any
 from wdmopt import files, parameters, registry
 from wdmopt.errors import InputError, did_you_mean
 from wdmopt.interfaces.problem import Problem
-from wdmopt.interfaces.reader import Reader
+from wdmopt.interfaces.reader import Matrix, Reader
 from wdmopt.network import Network, folded
 from wdmopt.result import Result
 
@@ -26,9 +26,16 @@ def read(source: Any, *, traffic: str | os.PathLike[str] | None = None) -> Netwo
     network = _network_of(source)
     if traffic is None:
         return network
-    path = Path(traffic)
+    matrix = read_matrix(traffic, network)
+    notices = (*network.notices, *matrix.notices)
+    return replace(network, demands=matrix.values, lightpaths={}, notices=notices)
+
+
+def read_matrix(file: str | os.PathLike[str], network: Network) -> Matrix:
+    """A file of numbers for the network's pairs, such as traffic or distances, by node id."""
+    path = Path(file)
     with blaming(path):
-        return _with_traffic(network, _reader_for(path).read_traffic(path, network))
+        return _matched(_reader_for(path).read_matrix(path, network), network)
 
 
 def problem(name: str, network: Any, /, **values: Any) -> Problem:
@@ -104,7 +111,7 @@ def _reader_for(path: Path) -> Reader:
     return best
 
 
-def _with_traffic(network: Network, traffic: Network) -> Network:
+def _matched(matrix: Matrix, network: Network) -> Matrix:
     """Match by id, else by id or name in any letter case."""
     aliases: dict[str, set[str]] = {}
     for node in network.nodes:
@@ -120,11 +127,11 @@ def _with_traffic(network: Network, traffic: Network) -> Network:
             raise InputError(f"The network has no node {label!r}.{did_you_mean(label, known)}")
         return next(iter(found))
 
-    matched = {label: match(label) for label in traffic.ids}
+    matched = {label: match(label) for label in matrix.labels}
     if len(set(matched.values())) < len(matched):
-        raise InputError("Two of the traffic's labels stand for the same node.")
-    notices = [*network.notices, *traffic.notices]
+        raise InputError("Two of the labels stand for the same node.")
+    notices = matrix.notices
     if missing := len(network.nodes) - len(matched):
-        notices.append(f"The traffic leaves out {missing} of the network's nodes; they get none.")
-    demands = {(matched[s], matched[t]): amount for (s, t), amount in traffic.demands.items()}
-    return replace(network, demands=demands, lightpaths={}, notices=tuple(notices))
+        notices += (f"The matrix leaves out {missing} of the network's nodes.",)
+    values = {(matched[s], matched[t]): value for (s, t), value in matrix.values.items()}
+    return Matrix(tuple(matched.values()), values, notices)

@@ -17,6 +17,8 @@ from wdmopt.interfaces.problem import Design, Problem, recheck
 from wdmopt.interfaces.solver import Solver
 from wdmopt.result import OPTIMAL_GAP, Progress, Result, Status, Stop
 
+_BASELINE_SHARE = 0.1
+
 
 def solve(
     problem: Problem,
@@ -62,19 +64,47 @@ def solve(
         board.notice(notice)
     if start is not None:
         board.offer(_start_design(problem, start), "start")
+    today: dict[str, Any] = {}
     try:
         if reason := problem.obstacle():
             board.declare_infeasible(reason, problem.name)
-        elif named is None:
-            plans.Auto(coordinator).run()
         else:
-            plans.run_one(coordinator, named)
+            today = _solve_baseline(coordinator)
+            if named is None:
+                plans.Auto(coordinator).run()
+            else:
+                plans.run_one(coordinator, named)
     except KeyboardInterrupt:
         coordinator.interrupt()
     finally:
         board.close()
     coordinator.flush()
-    return _result(coordinator, named)
+    return _result(coordinator, named, today)
+
+
+def _solve_baseline(coordinator: Coordinator) -> dict[str, Any]:
+    """The metrics that describe today's network, if the problem has one."""
+    baseline, board, limits = coordinator.problem.baseline(), coordinator.board, coordinator.limits
+    if baseline is None:
+        return {}
+
+    def pass_on_announcements(progress: Progress) -> None:
+        if progress.notice and progress.bound is None and not progress.seconds:
+            coordinator.on_progress(progress)
+
+    before = board.seconds
+    result = solve(
+        baseline,
+        time_limit=_BASELINE_SHARE * limits.time_limit,
+        iterations=limits.iterations,
+        seed=limits.seed,
+        threads=limits.threads,
+        on_progress=pass_on_announcements,
+    )
+    board.started += board.seconds - before - result.seconds  # Compilation is not counted.
+    if result.stop == "interrupted":
+        raise KeyboardInterrupt
+    return {"today": {key: getattr(result, key) for key in ("status", "objective", "bound")}}
 
 
 def _checked_method(
@@ -138,7 +168,9 @@ def _stop(coordinator: Coordinator, status: Status, is_model: bool) -> Stop:
     return "finished"
 
 
-def _result(coordinator: Coordinator, named: selection.Named | None) -> Result:
+def _result(
+    coordinator: Coordinator, named: selection.Named | None, today: dict[str, Any]
+) -> Result:
     board, problem, solver = coordinator.board, coordinator.problem, coordinator.solver
     final = board.progress()
     status = _status(board, final.gap)
@@ -159,7 +191,7 @@ def _result(coordinator: Coordinator, named: selection.Named | None) -> Result:
         reason=board.reason,
         notices=board.notices,
         settings=files.plain(settings),
-        metrics={} if board.design is None else files.plain(problem.metrics(board.design)),
+        metrics={} if board.design is None else files.plain(problem.metrics(board.design) | today),
         history=board.history,
         versions=dict(_versions(solver.package)),
         network=problem.network,

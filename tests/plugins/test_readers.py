@@ -65,7 +65,7 @@ def test_a_blank_half_is_mirrored_and_a_zero_half_is_not(saved):
 
 
 def test_the_diagonal_is_dropped_with_a_notice(saved):
-    assert "Dropped 12 of traffic" in wdmopt.read(saved("5,1\n2,7\n")).notices[0]
+    assert "Dropped 12 in all" in wdmopt.read(saved("5,1\n2,7\n")).notices[0]
 
 
 def test_traffic_joins_a_network_by_order_id_or_name(saved):
@@ -84,9 +84,9 @@ def test_traffic_joins_a_network_by_order_id_or_name(saved):
         ("a.csv", "", "a.csv: The file is empty"),
         ("a.csv", "0,1,2\n3,0,4\n", "line 1 has 3 values, but the matrix has 2 rows"),
         ("a.csv", "0,1,2\n3,0,4\n5,6", "line 3 has 2 values"),
-        ("a.csv", "0,1\n-2,0\n", "line 2, value 1: the traffic '-2' is negative"),
-        ("a.csv", "0,nan\n1,0\n", "line 1, value 2: the traffic 'nan' is not a finite"),
-        ("a.csv", "0,1,2\n3,0,x\n5,6,0\n", "line 2, value 3: the traffic 'x'"),
+        ("a.csv", "0,1\n-2,0\n", "line 2, value 1: '-2' is negative"),
+        ("a.csv", "0,nan\n1,0\n", "line 1, value 2: 'nan' is not a finite"),
+        ("a.csv", "0,1,2\n3,0,x\n5,6,0\n", "line 2, value 3: 'x'"),
         ("a.csv", "0;1.200\n3;0\n", "decimal mark or a thousands separator"),
         ("a.csv", ",a,b\na,0,1\nc,1,0\n", "The row 'c' has no column"),
         ("a.json", '{"nodes": [\n{"id": 1}', "a.json: Not valid JSON at line 2"),

@@ -93,7 +93,7 @@ class Coordinator:
         self.used_iterations = False
         self.cut_short = False
         self.set_aside: set[str] = set()
-        self._on_progress = on_progress or (lambda progress: None)
+        self.on_progress = on_progress or (lambda progress: None)
         self._errors: list[BaseException] = []
 
     @property
@@ -120,7 +120,7 @@ class Coordinator:
 
         def announce(text: str) -> None:
             if not announced:
-                self._on_progress(Progress(0.0, None, None, text))
+                self.on_progress(Progress(0.0, None, None, text))
             announced.append(text)
 
         started = time.monotonic()
@@ -233,7 +233,7 @@ class Coordinator:
         except queue.Empty:
             event = None if self.over else self.board.progress()
         if event is not None:
-            self._on_progress(event)
+            self.on_progress(event)
 
     def _guard(self, lane: Callable[[], object], finished: threading.Event) -> None:
         try:

@@ -66,6 +66,13 @@ class Problem(ABC):
         """Why no design can exist, where a quick test proves it."""
         return None
 
+    def baseline(self) -> "Problem | None":
+        """A problem whose solution is what today's network achieves, to set beside the design.
+
+        ``solve`` gives it a tenth of the time, and puts the outcome in ``metrics["today"]``.
+        """
+        return None
+
     def metrics(self, design: Design) -> dict[str, Any]:
         """Further figures about a feasible design, as JSON data."""
         return {}

@@ -1,9 +1,19 @@
 """The interfaces that turn an INPUT into a Network."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 from wdmopt.network import Network
+
+
+class Matrix(NamedTuple):
+    """Numbers by ordered pair of labels. A blank cell has no entry, and a zero has one."""
+
+    labels: tuple[str, ...]
+    values: Mapping[tuple[str, str], float]
+    notices: tuple[str, ...] = ()
 
 
 class Reader(ABC):
@@ -17,9 +27,10 @@ class Reader(ABC):
     def read(self, path: Path) -> Network:
         """Raise InputError with the place and the value at fault; the path is added for you."""
 
-    def read_traffic(self, path: Path, network: Network) -> Network:
-        """The file as traffic for ``network``. Its node ids are then matched to that network's."""
-        return self.read(path)
+    def read_matrix(self, path: Path, network: Network) -> Matrix:
+        """The file as traffic or distances for ``network``, whose nodes its labels must name."""
+        own = self.read(path)
+        return Matrix(own.ids, own.demands, own.notices)
 
 
 class Source(ABC):

@@ -3,7 +3,7 @@
 from collections import Counter
 from pathlib import Path
 
-from wdmopt import InputError, Network, Node, Reader, files
+from wdmopt import InputError, Matrix, Network, Node, Reader, files
 from wdmopt.network import folded
 from wdmopt_plugins.readers.table import Row, decimal_mark, is_numeric, parse_number, parse_table
 
@@ -22,13 +22,14 @@ class TrafficMatrix(Reader):
         return 0.1 if delimited and "\0" not in head and head.lstrip()[:1] != "<" else 0.0
 
     def read(self, path: Path) -> Network:
-        return _read(path, None)
+        labels, values, notices = _read(path, None)
+        return Network(tuple(map(Node, labels)), demands=values, notices=notices)
 
-    def read_traffic(self, path: Path, network: Network) -> Network:
+    def read_matrix(self, path: Path, network: Network) -> Matrix:
         return _read(path, network)
 
 
-def _read(path: Path, network: Network | None) -> Network:
+def _read(path: Path, network: Network | None) -> Matrix:
     text, encoding_notices = files.read_text(path)
     notices = list(encoding_notices)
     table = parse_table(text)
@@ -39,7 +40,7 @@ def _read(path: Path, network: Network | None) -> Network:
         if any(row.cells[size:]) or not _may_end_after(row, rows):
             raise InputError(
                 f"line {row.line} has {len(row.cells)} values, but the matrix has {size} rows. "
-                "A traffic matrix must be square."
+                "It must be square."
             )
     ids = _ids(row_labels or column_labels, size, network, notices)
     amounts = _amounts(rows, table.delimiter)
@@ -50,18 +51,16 @@ def _read(path: Path, network: Network | None) -> Network:
     if blanks := sum(
         a is None and i != j for i, row in enumerate(amounts) for j, a in enumerate(row)
     ):
-        notices.append(f"{blanks} blank cell(s) off the diagonal are read as no traffic.")
+        notices.append(f"{blanks} blank cell(s) off the diagonal are read as no entry.")
     if diagonal := sum(amounts[i][i] or 0 for i in range(size)):
-        notices.append(
-            f"Dropped {diagonal:g} of traffic on the diagonal, from nodes to themselves."
-        )
-    demands = {
+        notices.append(f"Dropped {diagonal:g} in all on the diagonal, from nodes to themselves.")
+    values = {
         (ids[i], ids[j]): amount
         for i, row in enumerate(amounts)
         for j, amount in enumerate(row)
-        if amount and i != j
+        if amount is not None and i != j
     }
-    return Network(tuple(map(Node, ids)), demands=demands, notices=tuple(notices))
+    return Matrix(tuple(ids), values, tuple(notices))
 
 
 def _may_end_after(row: Row, rows: list[Row]) -> bool:
@@ -128,7 +127,7 @@ def _split_labels(rows: list[Row], notices: list[str]) -> tuple[list[str], list[
     if len(columns) != len(body):
         raise InputError(
             f"The header names {len(columns)} columns, but {len(body)} rows follow. "
-            "A traffic matrix must be square."
+            "It must be square."
         )
     return left, columns, body
 
@@ -145,7 +144,7 @@ def _ids(labels: list[str], size: int, network: Network | None, notices: list[st
         raise InputError(
             f"The matrix is {size} x {size}, but the network has {len(network.nodes)} nodes."
         )
-    notices.append("The traffic matrix has no labels, so it follows the network's order of nodes.")
+    notices.append("The matrix has no labels, so it follows the network's order of nodes.")
     return list(network.ids)
 
 
@@ -171,7 +170,7 @@ def _amounts(rows: list[Row], delimiter: str) -> Amounts:
         value = parse_number(cell, mark)
         if value is None or value < 0:
             rule = "is negative" if value else f"is not a finite number with {mark!r} for decimals"
-            raise InputError(f"line {row.line}, value {column + 1}: the traffic {cell!r} {rule}.")
+            raise InputError(f"line {row.line}, value {column + 1}: {cell!r} {rule}.")
         return value
 
     return [[amount(row, column) for column in range(len(rows))] for row in rows]
@@ -183,7 +182,5 @@ def _mirror_blank_half(amounts: Amounts, notices: list[str]) -> None:
         if all(amounts[i][j] is None for i, j in half) and any(amounts[j][i] for i, j in half):
             for i, j in half:
                 amounts[i][j] = amounts[j][i]
-            notices.append(
-                "Half of the matrix is blank, so traffic is taken to be equal both ways."
-            )
+            notices.append("Half of the matrix is blank, so it is taken to be the same both ways.")
             return
