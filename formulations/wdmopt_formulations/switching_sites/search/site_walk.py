@@ -1,0 +1,331 @@
+"""Annealing over the set of sites, where the best links follow from it.
+
+The sites stay connected. A node with no site beside it pays a penalty, which rises while it waits.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wdmopt_formulations.shared.kernels import (
+    Array,
+    below,
+    inline_kernel,
+    inner_kernel,
+    int64,
+    kernel,
+    uniform,
+)
+from wdmopt_formulations.switching_sites.instance import Graph, Instance, Plan
+
+NONE = -1
+SITES, INNER_ARCS, UNCOVERED = range(3)
+COST, TREE, BEST = range(3)
+_PENALTY_START, _PENALTY_RISE, _PENALTY_DECAY = 0.7, 0.02, 0.002
+
+
+class SiteState(NamedTuple):
+    is_site: Array
+    sites: Array
+    home: Array
+    """Each node's lightest arc to a site, or NONE. ``fallback`` is the next."""
+    fallback: Array
+    inner_arcs: Array
+    """One arc for each candidate link between sites, the lightest first."""
+    penalty: Array
+    least_penalty: Array
+    counts: Array
+    costs: Array
+    best: Array
+    group: Array
+    arriving: Array
+    offer: Array
+    """Scratch: the arc between a node and the site being opened, else NONE."""
+
+
+class SiteWalk:
+    moves_a_batch = 2000
+    moves_a_node = 100
+
+    def __init__(self, instance: Instance, plan: Plan, scale: float, chance: Array) -> None:
+        self.instance, self.scale, self.chance = instance, scale, chance
+        # Every design has n - 1 links. Without their common part, a tree's weight bounds its gain.
+        self.graph = graph = instance.graph._replace(
+            weight=instance.graph.weight - instance.weight[0]
+        )
+        size = instance.size
+        heaviest = graph.weight[graph.first[1:] - 1]
+        rescue = np.minimum.reduceat(graph.weight + graph.site_cost[graph.head], graph.first[:-1])
+        least_penalty = _PENALTY_START * np.maximum(rescue, np.minimum(heaviest, 2 * rescue))
+        self.state = SiteState(
+            np.zeros(size, dtype=bool),
+            *np.full((3, size), NONE),
+            np.zeros(len(instance.ends), dtype=np.int64),
+            least_penalty.copy(),
+            least_penalty,
+            np.zeros(3, dtype=np.int64),
+            np.zeros(3),
+            plan.is_site.copy(),
+            *np.full((3, size), NONE),
+        )  # type: ignore[call-arg]
+        self.return_to_best()
+
+    @property
+    def best_cost(self) -> float:
+        return float(self.state.costs[BEST] + self.instance.weight[0] * (self.instance.size - 1))
+
+    def best_plan(self) -> Plan:
+        return self.instance.plan_within(self.state.best.copy())
+
+    def return_to_best(self) -> None:
+        state, graph = self.state, self.graph
+        state.is_site[:] = state.best
+        sites = np.flatnonzero(state.best)
+        arcs = np.flatnonzero(
+            state.best[graph.tail] & state.best[graph.head] & (graph.tail < graph.head)
+        )
+        state.sites[: len(sites)] = sites
+        state.inner_arcs[: len(arcs)] = arcs[np.argsort(graph.link[arcs])]
+        state.counts[:] = len(sites), len(arcs), 0
+        _settle(graph, state)
+
+    def advance(self, moves: int, temperature: float) -> None:
+        _anneal(self.graph, self.state, moves, temperature, self.scale, self.chance)
+
+
+@inline_kernel
+def _price(graph: Graph, state: SiteState, node: int, arc: int) -> float:
+    return float(state.penalty[node] if arc == NONE else graph.weight[arc])
+
+
+@inner_kernel
+def _find_homes(graph: Graph, state: SiteState, node: int) -> None:
+    state.home[node] = state.fallback[node] = NONE
+    for arc in range(graph.first[node], graph.first[node + 1]):
+        if state.is_site[graph.head[arc]]:
+            if state.home[node] != NONE:
+                state.fallback[node] = arc
+                return
+            state.home[node] = arc
+
+
+@inner_kernel
+def _recount(graph: Graph, state: SiteState) -> None:
+    """Add the cost up afresh, so that no rounding builds up, and keep the set if it is the best."""
+    cost, uncovered = state.costs[TREE], 0
+    for node in range(len(state.home)):
+        if state.is_site[node]:
+            cost += graph.site_cost[node]
+        else:
+            cost += _price(graph, state, node, state.home[node])
+            uncovered += state.home[node] == NONE
+    state.costs[COST], state.counts[UNCOVERED] = cost, uncovered
+    if not uncovered and cost < state.costs[BEST] * (1 - 1e-12):
+        state.costs[BEST] = cost
+        for node in range(len(state.home)):
+            state.best[node] = state.is_site[node]
+
+
+@kernel
+def _settle(graph: Graph, state: SiteState) -> None:
+    for node in range(len(state.home)):
+        _find_homes(graph, state, node)
+    state.costs[TREE] = _tree_weight(graph, state, int64(NONE), int64(NONE), np.inf)
+    state.costs[BEST] = np.inf
+    _recount(graph, state)
+
+
+@inner_kernel
+def _access_change(graph: Graph, state: SiteState, opened: int, closed: int) -> float:
+    """The change in everything but the tree. Either site may be NONE."""
+    change = 0.0
+    if opened != NONE:
+        change += graph.site_cost[opened] - _price(graph, state, opened, state.home[opened])
+        for arc in range(graph.first[opened], graph.first[opened + 1]):
+            node = graph.head[arc]
+            state.offer[node] = arc
+            home = state.home[node]
+            if not state.is_site[node] and (home == NONE or graph.weight[arc] < graph.weight[home]):
+                change += graph.weight[arc] - _price(graph, state, node, home)
+                state.offer[node] = -2 - arc  # It moves, so closing a site costs it nothing.
+    if closed != NONE:
+        change += _price(graph, state, closed, _better(graph, state, closed, state.home[closed]))
+        change -= graph.site_cost[closed]
+        for arc in range(graph.first[closed], graph.first[closed + 1]):
+            node = graph.head[arc]
+            if state.home[node] != graph.twin[arc] or state.is_site[node] or node == opened:
+                continue
+            if state.offer[node] >= NONE:
+                new_home = _better(graph, state, node, state.fallback[node])
+                change += _price(graph, state, node, new_home) - graph.weight[arc]
+    if opened != NONE:
+        for arc in range(graph.first[opened], graph.first[opened + 1]):
+            state.offer[graph.head[arc]] = NONE
+    return change
+
+
+@inline_kernel
+def _better(graph: Graph, state: SiteState, node: int, arc: int) -> int:
+    offer = state.offer[node]
+    if offer != NONE and (arc == NONE or graph.weight[offer] < graph.weight[arc]):
+        return int64(offer)
+    return int64(arc)
+
+
+@inline_kernel
+def _group_of(group: Array, node: int) -> int:
+    while group[node] != node:
+        group[node] = group[group[node]]
+        node = group[node]
+    return node
+
+
+@inner_kernel
+def _list_arriving(graph: Graph, state: SiteState, opened: int, closed: int) -> int:
+    count = 0
+    if opened != NONE:
+        for arc in range(graph.first[opened], graph.first[opened + 1]):
+            if state.is_site[graph.head[arc]] and graph.head[arc] != closed:
+                state.arriving[count] = arc
+                count += 1
+    return count
+
+
+@inner_kernel
+def _tree_weight(graph: Graph, state: SiteState, opened: int, closed: int, limit: float) -> float:
+    """Kruskal's tree on the sites after a move. Infinite if none exists within the limit."""
+    group, old_count = state.group, state.counts[INNER_ARCS]
+    new_count = _list_arriving(graph, state, opened, closed)
+    missing = state.counts[SITES] - 1 + (opened != NONE) - (closed != NONE)
+    if opened != NONE:
+        if missing and not new_count:
+            return np.inf
+        group[opened] = opened
+    for position in range(state.counts[SITES]):
+        group[state.sites[position]] = state.sites[position]
+    weight, old, new = 0.0, 0, 0
+    while missing:
+        if new < new_count and (
+            old == old_count or graph.link[state.arriving[new]] < graph.link[state.inner_arcs[old]]
+        ):
+            arc = state.arriving[new]
+            new += 1
+        elif old < old_count:
+            arc = state.inner_arcs[old]
+            old += 1
+        else:
+            return np.inf
+        if graph.tail[arc] == closed or graph.head[arc] == closed:
+            continue
+        a, b = _group_of(group, graph.tail[arc]), _group_of(group, graph.head[arc])
+        if a != b:
+            if weight + missing * graph.weight[arc] > limit:
+                return np.inf
+            group[a] = b
+            weight += graph.weight[arc]
+            missing -= 1
+    return weight
+
+
+@inner_kernel
+def _close(graph: Graph, state: SiteState, site: int) -> None:
+    state.is_site[site] = False
+    state.counts[SITES] -= 1
+    for position in range(state.counts[SITES]):
+        if state.sites[position] == site:
+            state.sites[position] = state.sites[state.counts[SITES]]
+    kept = 0
+    for position in range(state.counts[INNER_ARCS]):
+        arc = state.inner_arcs[position]
+        if graph.tail[arc] != site and graph.head[arc] != site:
+            state.inner_arcs[kept] = arc
+            kept += 1
+    state.counts[INNER_ARCS] = kept
+    for arc in range(graph.first[site], graph.first[site + 1]):
+        node = graph.head[arc]
+        if graph.twin[arc] == state.home[node] or graph.twin[arc] == state.fallback[node]:
+            _find_homes(graph, state, node)
+
+
+@inner_kernel
+def _open(graph: Graph, state: SiteState, site: int) -> None:
+    old, new = state.counts[INNER_ARCS], _list_arriving(graph, state, site, int64(NONE))
+    state.counts[INNER_ARCS] += new
+    while new:
+        if old and graph.link[state.inner_arcs[old - 1]] > graph.link[state.arriving[new - 1]]:
+            old -= 1
+            state.inner_arcs[old + new] = state.inner_arcs[old]
+        else:
+            new -= 1
+            state.inner_arcs[old + new] = state.arriving[new]
+    state.is_site[site] = True
+    state.sites[state.counts[SITES]] = site
+    state.counts[SITES] += 1
+    for arc in range(graph.first[site], graph.first[site + 1]):
+        node, back = graph.head[arc], graph.twin[arc]
+        if state.home[node] == NONE or back < state.home[node]:
+            state.home[node], state.fallback[node] = back, state.home[node]
+        elif state.fallback[node] == NONE or back < state.fallback[node]:
+            state.fallback[node] = back
+
+
+@inline_kernel
+def _any_neighbor(graph: Graph, node: int, chance: Array) -> int:
+    first = graph.first[node]
+    return int64(graph.head[first + below(chance, graph.first[node + 1] - first)])
+
+
+@inner_kernel
+def _draw_move(graph: Graph, state: SiteState, chance: Array) -> tuple[int, int]:
+    """A node to open and a site to close; one may be NONE."""
+    kind = uniform(chance)
+    site, node = state.sites[below(chance, state.counts[SITES])], below(chance, len(state.home))
+    if kind < 0.1:
+        return int64(NONE), site
+    if kind < 0.25:
+        return node, int64(NONE)
+    if kind < 0.5 and state.counts[UNCOVERED]:
+        while state.home[node] != NONE or state.is_site[node]:
+            node = node + 1 if node + 1 < len(state.home) else 0
+        return _any_neighbor(graph, node, chance), site
+    if kind < 0.9:
+        node = _any_neighbor(graph, site, chance)
+        if kind < 0.8:
+            node = _any_neighbor(graph, node, chance)
+    return node, site
+
+
+@kernel
+def try_move(graph: Graph, state: SiteState, opened: int, closed: int, allowed: float) -> float:
+    """Make the move if it raises the cost by no more than allowed. The change, or infinity."""
+    change = _access_change(graph, state, opened, closed) - state.costs[TREE]
+    if change > allowed:
+        return np.inf
+    tree = _tree_weight(graph, state, opened, closed, allowed - change)
+    if tree == np.inf:
+        return np.inf
+    if closed != NONE:
+        _close(graph, state, closed)
+    if opened != NONE:
+        _open(graph, state, opened)
+    state.costs[TREE] = tree
+    _recount(graph, state)
+    return float(change + tree)
+
+
+@kernel
+def _anneal(
+    graph: Graph, state: SiteState, moves: int, temperature: float, scale: float, chance: Array
+) -> None:
+    size = len(state.home)
+    for move in range(moves):
+        opened, closed = _draw_move(graph, state, chance)
+        if state.counts[SITES] > 1 if opened == NONE else not state.is_site[opened]:
+            try_move(graph, state, opened, closed, -temperature * np.log(1 - uniform(chance)))
+        if move % size == 0:
+            for node in range(size):
+                if state.home[node] == NONE and not state.is_site[node]:
+                    state.penalty[node] += _PENALTY_RISE * scale
+                else:
+                    excess = state.penalty[node] - state.least_penalty[node]
+                    state.penalty[node] -= _PENALTY_DECAY * excess

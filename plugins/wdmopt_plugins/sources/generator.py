@@ -1,0 +1,45 @@
+"""What the generators share: the syntax ``NAME:key=value,key=value``."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+from wdmopt import InputError, Network, Source, parameter, parameters
+
+
+@dataclass(frozen=True)
+class Recipe(ABC):
+    """A generator's settings. Subclass it as a frozen dataclass of ``parameter`` fields."""
+
+    seed: int = parameter(0, help="The same seed gives the same network.", minimum=0)
+
+    def __post_init__(self) -> None:
+        parameters.validate(self)
+
+    @abstractmethod
+    def generate(self) -> Network: ...
+
+
+class Generator(Source):
+    """A source that parses its argument into a recipe, and names the network after both."""
+
+    name: ClassVar[str]
+    recipe: ClassVar[type[Recipe]]
+
+    def load(self, argument: str) -> Network:
+        recipe = parameters.construct(self.recipe, self.name, self._settings(argument))
+        return replace(recipe.generate(), name=f"{self.name}:{argument}".rstrip(":"))
+
+    def _settings(self, argument: str) -> dict[str, str]:
+        settings: dict[str, str] = {}
+        for item in filter(str.strip, argument.split(",")):
+            key, _, value = (part.strip() for part in item.partition("="))
+            if not key or not value:
+                raise InputError(
+                    f"{self.name} takes key=value settings between commas, not {item!r}."
+                )
+            key = key.replace("-", "_")
+            if key in settings:
+                raise InputError(f"{self.name} was given {key} twice.")
+            settings[key] = value
+        return settings
