@@ -1,0 +1,75 @@
+"""The formulation ``compact``, our own."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from wdmopt import Design, Formulation, Run, parameter
+from wdmopt_formulations.switching_sites.problem import SwitchingSites
+from wdmopt_formulations.switching_sites.search import Search
+
+_LARGEST_FOR_AUTO = 60_000
+_STRENGTHENING_SHARE = 0.6
+
+
+def relaxation_size(problem: SwitchingSites) -> int:
+    return 4 * len(problem.network.links) + 3 * len(problem.network.nodes)
+
+
+@dataclass(frozen=True)
+class Compact(Formulation[SwitchingSites]):
+    """A backbone among the sites and access links to it, with cuts and reduction tests."""
+
+    cuts: bool = parameter(True, help="Add the connectivity cuts that the LP violates.")
+    reductions: bool = parameter(
+        True, help="Start from a good design, and rule out what cannot match it."
+    )
+
+    def size(self, problem: SwitchingSites) -> int:
+        flows = 2 * len(problem.network.links) * len(problem.network.nodes)
+        return relaxation_size(problem) + (flows if problem.protection else 0)
+
+    def share(self, problem: SwitchingSites) -> float:
+        return 0.9 if self.size(problem) <= _LARGEST_FOR_AUTO else 0.0
+
+    def objective_unit(self, problem: SwitchingSites) -> float:
+        return problem.instance.unit
+
+    def prepare(self, problem: SwitchingSites, announce: Callable[[str], None]) -> None:
+        if self.reductions:
+            Search().prepare(problem, announce)
+
+    def build(self, problem: SwitchingSites) -> Any:
+        from wdmopt_formulations.switching_sites.models.compact_model import CompactModel
+
+        compact = CompactModel(problem.instance)
+        compact.connect()
+        compact.model.compact = compact
+        return compact.model
+
+    def strengthen(self, problem: SwitchingSites, model: Any, run: Run) -> None:
+        from wdmopt_formulations.switching_sites.models.relaxation import Relaxation
+        from wdmopt_formulations.switching_sites.search.driver import quick_plan
+
+        cutoff = math.inf
+        if self.reductions:
+            plan = quick_plan(problem, run)
+            run.start, cutoff = problem.instance.design(plan), problem.instance.cost(plan)
+            run.listener.offer(run.start)
+        if not (self.cuts or self.reductions) or run.expired():
+            return
+        model.compact.disconnect()
+        seconds = math.inf if run.iterations else _STRENGTHENING_SHARE * run.seconds_left
+        relaxation = Relaxation(model.compact, run, seconds, with_cuts=self.cuts)
+        relaxation.cut()
+        if self.reductions:
+            relaxation.reduce(cutoff)
+        relaxation.pass_on()
+        model.compact.connect()
+
+    def decode(self, problem: SwitchingSites, model: Any) -> Design:
+        return problem.instance.design(model.compact.plan())
+
+    def encode(self, problem: SwitchingSites, model: Any, design: Design) -> None:
+        model.compact.set_plan(problem.instance.plan_of(design))
