@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -39,12 +40,19 @@ class FrozenMapping(Mapping[K, V]):
 
 def is_number(value: Any) -> bool:
     """Whether a value is a finite real number. Booleans are not."""
+    if type(value) is float:
+        return math.isfinite(value)
     try:
         return (
             not isinstance(value, bool) and isinstance(value, numbers.Real) and math.isfinite(value)
         )
     except OverflowError:
         return False
+
+
+def folded(name: str) -> str:
+    """A name as people compare it: without letter case, stray spaces or the encoding of accents."""
+    return unicodedata.normalize("NFKC", " ".join(name.split())).casefold()
 
 
 def _amount(value: Any, what: str) -> float:
