@@ -5,6 +5,7 @@ import csv
 import statistics
 from functools import partial
 
+import wdmopt
 from tests.benchmarks import switching_sites_runs as runs
 from tests.benchmarks.harness import describe_machine, in_fresh_processes, peak_megabytes, table
 from tests.benchmarks.switching_sites_runs import Case, SearchUntil, solve
@@ -84,8 +85,7 @@ def models(options):
     """The formulations alone. pair-flow is too large to build beyond 20 nodes."""
     few = options.numbers[::4]
     cases = [Case(10, k, *variant) for variant in [("linear", 0), *VARIANTS[:2]] for k in few]
-    cases += [Case(20, k) for k in few] + [Case(49, k) for k in options.numbers]
-    cases += [Case(86, k) for k in few]
+    cases += [Case(20, k) for k in few] + [Case(n, k) for n in (49, 86) for k in options.numbers]
     limit = options.baseline_seconds
     header = ["instance", "cost", "compact s", f"plain compact, {limit} s", f"pair-flow, {limit} s"]
     jobs = [(case, limit) for case in cases]
@@ -95,7 +95,7 @@ def models(options):
         seconds = [float("inf") if isinstance(item, str) else item for item in outcomes]
         left = [item for item in outcomes if isinstance(item, str)]
         print(
-            f"{nodes} nodes by compact alone: target {target}; measured {len(outcomes) - len(left)} "
+            f"{nodes} nodes, compact: target {target}; measured {len(outcomes) - len(left)} "
             f"of {len(outcomes)} proved, median {statistics.median(seconds):.2f} s",
             *left,
             sep=", ",
@@ -106,15 +106,21 @@ def models(options):
 def large_row(case):
     problem = case.problem()
     runs.load_libraries(problem)
-    result = solve(problem, "auto", PROOF_SECONDS)
+    result = solve(problem, "search", PROOF_SECONDS)
+    bound = max(wdmopt.bounds(problem, time_limit=4).values())
     paper = excess(runs.papers_heuristic(problem), result.objective)
-    figures = result.objective, percent(result.gap), round(result.seconds, 1), paper
+    figures = (
+        result.objective,
+        percent(1 - bound / result.objective),
+        round(result.seconds, 1),
+        paper,
+    )
     return case.label, len(problem.network.links), *figures, peak_megabytes()
 
 
 def large(options):
     cases = [Case(1000, 0), Case(1000, 6), Case(1000, 4, "quadratic"), Case(1000, 3, "linear", 1)]
-    header = ["instance", "links", "cost", "gap %", "auto s", "paper +%", "peak MB"]
+    header = ["instance", "links", "cost", "gap %", "search s", "paper +%", "peak MB"]
     rows = table(header, in_fresh_processes(large_row, cases, options.jobs))
     print(
         f"1,000 nodes: target a design in 60 s; measured {sum(row[2] is not None for row in rows)} "

@@ -30,6 +30,11 @@ class Plan(NamedTuple):
     links: Array
 
 
+def typical(costs: Array) -> float:
+    """The median of the costs above 0, which a few prohibitive ones cannot distort."""
+    return float(np.median(costs[costs > 0])) if costs.any() else 0.0
+
+
 class Instance:
     """A plan costs its links' weights, its sites' costs, and ``square`` times each degree squared.
 
@@ -82,9 +87,8 @@ class Instance:
     def unit(self) -> float:
         """What the models divide costs by, to bring them into the range that suits solvers."""
         lightest = self.graph.weight[self.graph.first[:-1][self.degree > 0]]
-        costs = np.concatenate((lightest, self.site_cost, [self.square]))
-        typical = float(np.median(costs[costs > 0])) if costs.any() else 1.0
-        return 1.0 if 1 <= typical <= 1e4 else typical / 100
+        cost = typical(np.concatenate((lightest, self.site_cost, [self.square]))) or 1.0
+        return 1.0 if 1 <= cost <= 1e4 else cost / 100
 
     def arcs_from(self, node: int) -> Array:
         return np.arange(self.graph.first[node], self.graph.first[node + 1])

@@ -4,7 +4,7 @@ from wdmopt import Bound, Run
 from wdmopt_formulations.switching_sites.models.compact import Compact, relaxation_size
 from wdmopt_formulations.switching_sites.problem import SwitchingSites
 
-_LARGEST = 500_000
+_LARGEST = 150_000
 _LARGEST_FOR_AUTO = 60_000
 
 

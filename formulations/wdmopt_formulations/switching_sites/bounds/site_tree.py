@@ -6,7 +6,9 @@ of them may buy its way out, and an undecided node opens if its takings exceed i
 lower bound at any prices, and subgradient steps raise it.
 """
 
+import itertools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +21,8 @@ FREE, OPEN, CLOSED = range(3)
 GOAL, BEST, TOLERANCE, BOUND = range(4)
 _STEPS_AT_ROOT, _STEPS = 200, 30
 _ARCS_A_CALL = 1_000_000
+_PROBE_BUDGETS = (4, 30, 200)
+_PACE = 1.5
 
 
 class Work(NamedTuple):
@@ -80,14 +84,29 @@ class SiteTree:
         goal = math.ceil(goal) if self.integral else goal
         # A whole cost that is above the goal less 1 is not below the goal.
         rounding = 1e-9 * goal
-        work.values[TOLERANCE] = max(1 - 1e-6 - rounding, 0) if self.integral else rounding
+        work.values[TOLERANCE] = max(1 - 1e-6 - rounding, rounding) if self.integral else rounding
         work.values[GOAL] = min(goal, self.best_cost)
         work.statuses[0], work.prices[0], depth = FREE, self.first_prices, 1
         while depth:
             if run.expired():
                 return None
-            depth = _explore(graph, work, depth, 1 + _ARCS_A_CALL // len(graph.head), 1.5)
+            depth = _explore(graph, work, depth, 1 + _ARCS_A_CALL // len(graph.head), _PACE)
         return float(work.values[GOAL])
+
+    def useless_sites(self, cutoff: float, over: Callable[[], bool]) -> Array:
+        """Nodes that switch in no design below the cutoff, as far as small trees can show."""
+        work, graph = self.work, self.instance.graph
+        status = np.full(self.instance.size, FREE)
+        least_promising = np.argsort(-work.best_loss, kind="stable")
+        for budget, node in itertools.product(_PROBE_BUDGETS, least_promising):
+            if status[node] == CLOSED or over():
+                continue
+            work.values[[GOAL, BEST, TOLERANCE]] = cutoff, cutoff, 0.0
+            work.statuses[0], work.prices[0] = status, self.first_prices
+            work.statuses[0, node] = OPEN
+            if not _explore(graph, work, 1, budget, _PACE) and work.values[BEST] == cutoff:
+                status[node] = CLOSED
+        return np.flatnonzero(status == CLOSED)
 
 
 @inner_kernel

@@ -6,11 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from wdmopt import Design, Formulation, Run, parameter
+from wdmopt_formulations.switching_sites.bounds.lagrangian import Lagrangian
 from wdmopt_formulations.switching_sites.problem import SwitchingSites
 from wdmopt_formulations.switching_sites.search import Search
 
 _LARGEST_FOR_AUTO = 60_000
 _STRENGTHENING_SHARE = 0.6
+_PROBING_SHARE = 0.15
+_MARGIN = 1e-6
+"""Keeps the known design, and every other of its cost, clear of the reduction tests."""
 
 
 def relaxation_size(problem: SwitchingSites) -> int:
@@ -38,7 +42,8 @@ class Compact(Formulation[SwitchingSites]):
 
     def prepare(self, problem: SwitchingSites, announce: Callable[[str], None]) -> None:
         if self.reductions:
-            Search().prepare(problem, announce)
+            helper = Lagrangian() if problem.instance.sites_decide else Search()
+            helper.prepare(problem, announce)
 
     def build(self, problem: SwitchingSites) -> Any:
         from wdmopt_formulations.switching_sites.models.compact_model import CompactModel
@@ -55,13 +60,17 @@ class Compact(Formulation[SwitchingSites]):
         cutoff = math.inf
         if self.reductions:
             plan = quick_plan(problem, run)
-            run.start, cutoff = problem.instance.design(plan), problem.instance.cost(plan)
+            run.start = problem.instance.design(plan)
+            cutoff = problem.instance.cost(plan) * (1 + _MARGIN)
             run.listener.offer(run.start)
         if not (self.cuts or self.reductions) or run.expired():
             return
         model.compact.disconnect()
-        seconds = math.inf if run.iterations else _STRENGTHENING_SHARE * run.seconds_left
-        relaxation = Relaxation(model.compact, run, seconds, with_cuts=self.cuts)
+        if self.reductions and problem.instance.sites_decide and cutoff > 0:
+            _close_useless_sites(problem, model, cutoff, run)
+        relaxation = Relaxation(
+            model.compact, run, _reserve(run, _STRENGTHENING_SHARE), with_cuts=self.cuts
+        )
         relaxation.cut()
         if self.reductions:
             relaxation.reduce(cutoff)
@@ -73,3 +82,23 @@ class Compact(Formulation[SwitchingSites]):
 
     def encode(self, problem: SwitchingSites, model: Any, design: Design) -> None:
         model.compact.set_plan(problem.instance.plan_of(design))
+
+
+def _reserve(run: Run, share: float) -> float:
+    """The seconds that a step with this share must leave. None, where the clock may not decide."""
+    timed = run.iterations is None and math.isfinite(run.seconds_left)
+    return (1 - share) * run.seconds_left if timed else 0.0
+
+
+def _close_useless_sites(problem: SwitchingSites, model: Any, cutoff: float, run: Run) -> None:
+    from wdmopt_formulations.switching_sites.bounds.site_tree import SiteTree
+
+    if problem.instance.size <= 2:
+        return
+    tree, reserve = (
+        SiteTree(problem.instance, cutoff, integral=False),
+        _reserve(run, _PROBING_SHARE),
+    )
+    tree.first_bound(run)
+    for node in tree.useless_sites(cutoff, lambda: run.expired() or run.seconds_left <= reserve):
+        model.compact.close(int(node))

@@ -117,6 +117,13 @@ class CompactModel:
         else:
             self._send_flows(arcs, sites)
 
+    def close(self, node: int) -> None:
+        """Rule the node out as a site, and with it the links that it would serve."""
+        self.model.site[node].setub(0)
+        for arc in self.out[node]:
+            for link in (self.model.access[arc], self.backbone(arc), self.backbone(self.twin[arc])):
+                link.setub(0)
+
     def disconnect(self) -> None:
         self.model.del_component("connection")
 

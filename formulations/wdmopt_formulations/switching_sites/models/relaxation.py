@@ -21,13 +21,16 @@ _MARGIN = 1e-6
 
 
 class Relaxation:
-    """The LP of a model that is not yet connected. Values are in the problem's own unit."""
+    """The LP of a model that is not yet connected. Values are in the problem's own unit.
+
+    Its work ends when the run has only ``reserve`` seconds left.
+    """
 
     def __init__(
-        self, compact: CompactModel, run: Run, seconds: float = math.inf, with_cuts: bool = True
+        self, compact: CompactModel, run: Run, reserve: float = 0.0, with_cuts: bool = True
     ) -> None:
         self.compact, self.run, self.with_cuts = compact, run, with_cuts
-        self.reserve = run.seconds_left - seconds if math.isfinite(seconds) else 0.0
+        self.reserve = reserve
         model = compact.model
         self.variables = list(model.component_data_objects(pyo.Var))
         self._column = {id(variable): j for j, variable in enumerate(self.variables)}
@@ -85,7 +88,6 @@ class Relaxation:
 
     def reduce(self, cutoff: float) -> None:
         """Rule out what no design of cost ``cutoff`` or less can do, while that gets anywhere."""
-        cutoff *= 1 + _MARGIN
         while self._resolve():
             open_before = (self.upper - self.lower)[self.site].sum()
             self._fix_by_reduced_cost(cutoff)

@@ -10,7 +10,7 @@ import numpy as np
 from wdmopt import Link, Network, Node, Run
 from wdmopt_formulations.shared.kernels import random_state
 from wdmopt_formulations.switching_sites.heuristics.greedy import greedy_plan
-from wdmopt_formulations.switching_sites.instance import Instance, Plan
+from wdmopt_formulations.switching_sites.instance import Instance, Plan, typical
 from wdmopt_formulations.switching_sites.problem import SwitchingSites
 from wdmopt_formulations.switching_sites.search.link_walk import LinkWalk
 from wdmopt_formulations.switching_sites.search.site_walk import SiteWalk
@@ -39,21 +39,20 @@ def _cost_scales(instance: Instance) -> tuple[float, float]:
     """What is at stake in changing a site, and in changing a link."""
     graph = instance.graph
     near = np.minimum(graph.first[:-1] + instance.need + 2, graph.first[1:] - 1)
-    link = float(np.mean(graph.weight[near] - graph.weight[graph.first[:-1]])) + instance.square
-    priced = instance.site_cost[instance.site_cost > 0]
-    site = (float(np.median(priced)) if len(priced) else 0.0) + link
-    site = site or float(instance.weight.mean()) or 1.0
+    link = typical(graph.weight[near] - graph.weight[graph.first[:-1]]) + instance.square
+    site = typical(instance.site_cost) + link or typical(instance.weight) or 1.0
     return site, link or site
 
 
 def _temperatures(walk: Walk, instance: Instance, run: Run) -> Iterator[tuple[int, float]]:
     """Batches of moves. Every other round reheats the best design only mildly."""
     site, link = _cost_scales(instance)
-    cold = _COLD * (site if isinstance(walk, SiteWalk) else min(site, 3 * link))
     length = float(walk.moves_a_node * instance.size)
     for number in itertools.count():
-        hot = _HOT * site
-        if number % 2 == 0:
+        hot, cold = _HOT * site, _COLD * min(site, 3 * link)
+        if number % 2 and isinstance(walk, SiteWalk):
+            cold = _COLD * site
+        elif number % 2 == 0:
             walk.return_to_best()
             hot = cold * (_WARM * site / cold) ** run.rng.uniform(0.5, 1)
         steps = max(_STEPS_A_ROUND, math.ceil(length / walk.moves_a_batch))
