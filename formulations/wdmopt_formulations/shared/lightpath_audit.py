@@ -19,22 +19,35 @@ def links_by_hop(network: Network) -> dict[tuple[str, str], Link]:
 
 
 def lightpath_violations(
-    network: Network, lightpaths: Sequence[Mapping[str, Any]], wavelengths: int | None
+    network: Network,
+    lightpaths: Sequence[Mapping[str, Any]],
+    wavelengths: int | None,
+    *,
+    duplex: bool = False,
+    conversion: bool = False,
 ) -> Iterator[str]:
-    """Ends exist, routes follow links, and no fiber carries a wavelength twice in one direction."""
+    """Ends exist, routes follow links, and no fiber carries a wavelength twice in one direction.
+
+    A ``duplex`` lightpath takes both directions. Under ``conversion`` it has a wavelength a hop.
+    """
     links = links_by_hop(network)
     in_use: Counter[tuple[str, str, int]] = Counter()
     for number, lightpath in enumerate(lightpaths):
-        fault = _fault(network, links, lightpath, wavelengths)
+        fault = _fault(network, links, lightpath, wavelengths, conversion)
         if fault:
             yield f"Lightpath {number} ({lightpath['source']} -> {lightpath['target']}) {fault}."
         elif links:
-            hops = itertools.pairwise(lightpath["route"])
-            in_use.update((a, b, lightpath["wavelength"]) for a, b in hops)
+            route, wavelength = lightpath["route"], lightpath["wavelength"]
+            by_hop = wavelength if conversion else itertools.repeat(wavelength)
+            uses = zip(route, route[1:], by_hop, strict=False)
+            in_use.update(
+                [u if u[0] < u[1] else (u[1], u[0], u[2]) for u in uses] if duplex else uses
+            )
     for (a, b, wavelength), count in in_use.items():
         if count > links[a, b].fibers:
+            place = f"between {a} and {b}" if duplex else f"from {a} to {b}"
             yield (
-                f"Wavelength {wavelength} is used {count} times from {a} to {b}, "
+                f"Wavelength {wavelength} is used {count} times {place}, "
                 f"on {links[a, b].fibers} fiber(s)."
             )
 
@@ -44,6 +57,7 @@ def _fault(
     links: Mapping[tuple[str, str], Link],
     lightpath: Mapping[str, Any],
     wavelengths: int | None,
+    conversion: bool,
 ) -> str | None:
     source, target = lightpath["source"], lightpath["target"]
     route, wavelength = lightpath["route"], lightpath["wavelength"]
@@ -59,8 +73,11 @@ def _fault(
     for a, b in itertools.pairwise(route):
         if (a, b) not in links:
             return f"goes from {a} to {b}, where there is no link"
-    if not is_index(wavelength):
-        return f"has the wavelength {wavelength!r}, which is no whole number from 0"
-    if wavelengths is not None and wavelength >= wavelengths:
-        return f"has wavelength {wavelength}, but only {wavelengths} are allowed, counted from 0"
+    if conversion and not (isinstance(wavelength, list) and len(wavelength) == len(route) - 1):
+        return "needs a list of wavelengths, one a hop"
+    for used in wavelength if conversion else (wavelength,):
+        if not is_index(used):
+            return f"has the wavelength {used!r}, which is no whole number from 0"
+        if wavelengths is not None and used >= wavelengths:
+            return f"has wavelength {used}, but only {wavelengths} are allowed, counted from 0"
     return None

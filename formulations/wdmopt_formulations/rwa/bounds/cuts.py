@@ -1,0 +1,19 @@
+"""The bound ``cuts``."""
+
+from collections.abc import Callable
+
+from wdmopt import Bound, Run
+from wdmopt_formulations.rwa.compilation import compile_kernels
+from wdmopt_formulations.rwa.problem import Rwa
+
+
+class Cuts(Bound[Rwa]):
+    """The lightpaths that leave a set of nodes must fit on the fibers that leave it."""
+
+    def prepare(self, problem: Rwa, announce: Callable[[str], None]) -> None:
+        compile_kernels(announce)
+
+    def compute(self, problem: Rwa, run: Run) -> float:
+        from wdmopt_formulations.rwa.bounds.cut_search import limiting_cut
+
+        return limiting_cut(problem.instance, run).load

@@ -1,0 +1,21 @@
+"""The heuristic ``bitset``."""
+
+from typing import TYPE_CHECKING
+
+from wdmopt import Run
+from wdmopt_formulations.rwa.heuristics.construction import Construction
+from wdmopt_formulations.rwa.instance import Instance
+
+if TYPE_CHECKING:
+    from wdmopt_formulations.rwa.routing.state import Plan
+
+
+class Bitset(Construction):
+    """Route around scarce fibers and fill the lowest wavelengths; for very large instances."""
+
+    def complete(self, instance: Instance, plan: "Plan", run: Run) -> "Plan | None":
+        from wdmopt_formulations.rwa.routing.packing import pack_guided
+        from wdmopt_formulations.rwa.routing.prices import guiding_prices
+
+        price = guiding_prices(instance, run).price
+        return plan if pack_guided(instance, plan, price, run) else None

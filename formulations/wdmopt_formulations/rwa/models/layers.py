@@ -1,0 +1,96 @@
+"""What the models share: the wavelengths on offer, the objective and the fibers' capacity."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from wdmopt import Design, Formulation, Run
+from wdmopt_formulations.rwa.compilation import compile_kernels
+from wdmopt_formulations.rwa.instance import Instance
+from wdmopt_formulations.rwa.problem import Rwa
+from wdmopt_formulations.shared.fiber_graph import Route
+
+if TYPE_CHECKING:
+    from wdmopt_formulations.rwa.routing.state import Plan
+
+
+def reference_plan(instance: Instance) -> "Plan":
+    """A constructed design. No optimum needs more wavelengths than it has."""
+    from wdmopt_formulations.rwa.routing.packing import pack_guided
+    from wdmopt_formulations.rwa.routing.prices import guiding_prices
+    from wdmopt_formulations.rwa.routing.shortest import shortest_plan
+
+    run = Run(iterations=1)
+    plan = shortest_plan(instance, run)
+    assert plan is not None
+    pack_guided(instance, plan, guiding_prices(instance, run).price, run)
+    return plan
+
+
+def estimate_layers(instance: Instance) -> int:
+    """Roughly the wavelengths on offer, without constructing anything."""
+    if instance.conversion:
+        return 1
+    hops = np.minimum(instance.graph.hops[instance.source, instance.target], instance.size)
+    mean_load = instance.copies**2 * (hops @ instance.count) / instance.fibers.sum(dtype=float)
+    return 1 + int(2 * mean_load)
+
+
+def add_wavelengths(
+    model: Any,
+    instance: Instance,
+    wavelengths: int | None,
+    users: Mapping[tuple[int, int], Sequence[Any]],
+) -> None:
+    """Minimize W. ``users[resource, layer]`` lists the variables that load that resource.
+
+    Under conversion, and in the LP (``wavelengths`` is None), a single layer holds all of them.
+    """
+    import pyomo.environ as pyo
+
+    domain = pyo.NonNegativeReals if wavelengths is None else pyo.NonNegativeIntegers
+    model.W = pyo.Var(domain=domain)
+    model.objective = pyo.Objective(expr=model.W)
+    layered = wavelengths is not None and not instance.conversion
+    model.used = pyo.Var(range(wavelengths or 0) if layered else [], domain=pyo.Binary)
+    if layered:
+        model.count_used = pyo.Constraint(expr=sum(model.used.values()) == model.W)
+        model.lowest_first = pyo.Constraint(
+            range(1, len(model.used)), rule=lambda m, w: m.used[w] <= m.used[w - 1]
+        )
+    # A coefficient beyond the number of lightpaths would only loosen the solver's tolerances.
+    fibers = np.minimum(instance.fibers, instance.lightpaths).tolist()
+    model.capacity = pyo.Constraint(
+        list(users),
+        rule=lambda m, r, w: sum(users[r, w]) <= fibers[r] * (m.used[w] if layered else m.W),
+    )
+
+
+class RwaModel(Formulation[Rwa]):
+    def prepare(self, problem: Rwa, announce: Callable[[str], None]) -> None:
+        compile_kernels(announce)
+
+    def strengthen(self, problem: Rwa, model: Any, run: Run) -> None:
+        """Keep W between the best bound and the best design."""
+        model.W.setlb(max(1, run.best_bound))
+        for wavelength, used in model.used.items():
+            if wavelength < run.best_bound:
+                used.setlb(1)
+            elif wavelength >= run.best_objective and self.fidelity(problem) == "exact":
+                used.setub(0)
+
+    @staticmethod
+    def design_of(problem: Rwa, routes: Sequence[Route], layers: Sequence[int]) -> Design | None:
+        """None if the solver's tolerance let a route be slightly too long."""
+        from wdmopt_formulations.rwa.routing.designs import to_design, with_routes
+        from wdmopt_formulations.rwa.routing.shortest import shortest_plan
+
+        instance = problem.instance
+        plan = shortest_plan(instance, Run())
+        assert plan is not None
+        lengths = np.array([instance.graph.length_of(route) for route in routes])
+        totals = lengths.reshape(-1, instance.copies).sum(axis=1)
+        if (lengths > plan.limit).any() or (totals > plan.budget[:: instance.copies]).any():
+            return None
+        return to_design(instance, with_routes(instance, plan, routes, layers))

@@ -1,0 +1,75 @@
+"""The formulation ``link-flow``."""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+from wdmopt import Design
+from wdmopt_formulations.rwa.instance import Instance
+from wdmopt_formulations.rwa.models.flows import build_flow_model, count_flows
+from wdmopt_formulations.rwa.models.layers import RwaModel, estimate_layers, reference_plan
+from wdmopt_formulations.rwa.problem import Rwa
+from wdmopt_formulations.shared.fiber_graph import Route
+
+_MOST_VARIABLES_IN_AUTO = 30_000
+
+
+class LinkFlow(RwaModel):
+    """The exact ILP: whole flows on the links of each wavelength, merged by source."""
+
+    def size(self, problem: Rwa) -> int:
+        return count_flows(problem.instance, relaxed=False) * estimate_layers(problem.instance)
+
+    def share(self, problem: Rwa) -> float:
+        return 0.5 if self.size(problem) <= _MOST_VARIABLES_IN_AUTO else 0.0
+
+    def build(self, problem: Rwa) -> Any:
+        from wdmopt_formulations.rwa.routing.designs import wavelengths_of
+
+        instance = problem.instance
+        return build_flow_model(instance, wavelengths_of(instance, reference_plan(instance)))
+
+    def decode(self, problem: Rwa, model: Any) -> Design | None:
+        instance = problem.instance
+        entering: dict[tuple[int, ...], list[int]] = defaultdict(list)
+        for (c, w, arc), flow in model.flow.items():
+            if count := round(flow.value or 0):
+                entering[c, w, instance.graph.head[arc]] += [int(instance.graph.tail[arc])] * count
+        found = []
+        for (c, w, target), ends in model.ends.items():
+            for _ in range(round(ends.value or 0)):
+                backward = [target]
+                while backward[-1] != model.commodities[c].source:
+                    node = entering[c, w, backward[-1]].pop()
+                    # A flow may hold cycles, which are cut out.
+                    backward = backward[: backward.index(node) if node in backward else None]
+                    backward.append(node)
+                found.append((tuple(reversed(backward)), w))
+        found.sort(key=lambda item: (item[0][0], item[0][-1]))
+        return self.design_of(problem, [route for route, _ in found], [w for _, w in found])
+
+    def encode(self, problem: Rwa, model: Any, design: Design) -> None:
+        from wdmopt_formulations.rwa.routing.designs import read_design
+
+        routes, wavelengths = read_design(problem.instance, design)
+        layer_of = {wavelength: at for at, wavelength in enumerate(sorted(set(wavelengths)))}
+        flows, ends = Counter[tuple[int, ...]](), Counter[tuple[int, ...]]()
+        commodities = _commodity_numbers(problem.instance, routes)
+        for c, route, wavelength in zip(commodities, routes, wavelengths, strict=True):
+            w = layer_of[wavelength]
+            flows.update((c, w, arc) for arc in problem.instance.graph.arcs_of(route))
+            ends[c, w, route[-1]] += 1
+        if not all(key in model.flow for key in flows):
+            return  # The start has more wavelengths than the model, and is no help.
+        for variables, values in ((model.flow, flows), (model.ends, ends)):
+            for key, variable in variables.items():
+                variable.value = values[key]
+        for wavelength, used in model.used.items():
+            used.value = int(wavelength < len(layer_of))
+        model.W.value = problem.evaluate(design).objective if problem.conversion else len(layer_of)
+
+
+def _commodity_numbers(instance: Instance, routes: list[Route]) -> list[int]:
+    if instance.by_pair:
+        return list(range(len(routes)))
+    number = {source: c for c, source in enumerate(sorted({route[0] for route in routes}))}
+    return [number[route[0]] for route in routes]

@@ -1,0 +1,105 @@
+"""The formulation ``paths``."""
+
+import itertools
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from wdmopt import Design, Fidelity, Run, parameter
+from wdmopt_formulations.rwa.instance import Instance
+from wdmopt_formulations.rwa.models.layers import (
+    RwaModel,
+    add_wavelengths,
+    estimate_layers,
+    reference_plan,
+)
+from wdmopt_formulations.rwa.problem import Rwa
+from wdmopt_formulations.shared.fiber_graph import Route
+
+Bundle = tuple[Route, ...]
+"""The routes of one request: one, or two disjoint ones."""
+
+
+@dataclass(frozen=True)
+class Paths(RwaModel):
+    """An ILP over a few routes a pair. It is a restriction, so it proves no bound."""
+
+    routes: int = parameter(4, help="How many shortest routes each pair is offered.", minimum=1)
+
+    def fidelity(self, problem: Rwa) -> Fidelity:
+        return "restriction"
+
+    def share(self, problem: Rwa) -> float:
+        return 0.0
+
+    def size(self, problem: Rwa) -> int:
+        instance = problem.instance
+        return len(instance.source) * instance.copies * self.routes * estimate_layers(instance)
+
+    def build(self, problem: Rwa) -> Any:
+        """chosen[b] requests take bundle b, and lit[b, k, w] light its route k on layer w."""
+        import pyomo.environ as pyo
+
+        from wdmopt_formulations.rwa.routing.designs import routes_of, wavelengths_of
+
+        instance, model = problem.instance, pyo.ConcreteModel("rwa")
+        plan = reference_plan(instance)
+        wavelengths = wavelengths_of(instance, plan)
+        layers, copies = range(1 if instance.conversion else wavelengths), range(instance.copies)
+        model.bundles = bundles = self._bundles(instance, routes_of(instance, plan))
+        numbers = range(len(bundles))
+        model.chosen = pyo.Var(numbers, domain=pyo.NonNegativeIntegers)
+        model.lit = pyo.Var(numbers, copies, layers, domain=pyo.NonNegativeIntegers)
+        of_pair, users = defaultdict(list), defaultdict(list)
+        for b, (pair, bundle) in enumerate(bundles):
+            of_pair[pair].append(model.chosen[b])
+            for k, route in enumerate(bundle):
+                resources = instance.resource[instance.graph.arcs_of(route)].tolist()
+                for resource, w in itertools.product(resources, layers):
+                    users[resource, w].append(model.lit[b, k, w])
+        model.requests = pyo.Constraint(
+            list(of_pair), rule=lambda m, pair: sum(of_pair[pair]) == int(instance.count[pair])
+        )
+        model.lighting = pyo.Constraint(
+            numbers, copies, rule=lambda m, b, k: sum(m.lit[b, k, w] for w in layers) == m.chosen[b]
+        )
+        add_wavelengths(model, instance, wavelengths, users)
+        return model
+
+    def decode(self, problem: Rwa, model: Any) -> Design | None:
+        lit: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for (b, k, w), variable in model.lit.items():
+            lit[b, k] += [w] * round(variable.value or 0)
+        routes, layers = list[Route](), list[int]()
+        for b, (_, bundle) in enumerate(model.bundles):
+            for request in zip(*(lit[b, k] for k in range(len(bundle))), strict=True):
+                routes += bundle
+                layers += request
+        return self.design_of(problem, routes, layers)
+
+    def _bundles(self, instance: Instance, reference: list[Route]) -> list[tuple[int, Bundle]]:
+        """The shortest routes, each with its shortest partner, and those of the reference.
+
+        The latter make sure that the model has a solution.
+        """
+        from wdmopt_formulations.rwa.routing.shortest import (
+            pair_budgets,
+            routes_by_length,
+            shortest_partner,
+        )
+
+        run, copies = Run(), instance.copies
+        budgets, bundles = pair_budgets(instance, run), set[tuple[int, Bundle]]()
+        for request, pair in enumerate(np.repeat(range(len(budgets)), instance.count).tolist()):
+            bundles.add((pair, tuple(sorted(reference[request * copies : (request + 1) * copies]))))
+        for pair, limit in enumerate(instance.limit.tolist()):
+            for route in itertools.islice(
+                routes_by_length(instance, pair, limit, run), self.routes
+            ):
+                if not instance.protected:
+                    bundles.add((pair, (route,)))
+                elif partner := shortest_partner(instance, route, budgets[pair]):
+                    bundles.add((pair, tuple(sorted((route, partner)))))
+        return sorted(bundles)

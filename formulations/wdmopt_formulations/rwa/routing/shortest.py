@@ -1,0 +1,154 @@
+"""The first routes: a shortest one for each lightpath, or a shortest disjoint pair."""
+
+import heapq
+from collections.abc import Iterator
+
+import numpy as np
+
+from wdmopt import Infeasible, Run
+from wdmopt_formulations.rwa.instance import SLACK, Instance
+from wdmopt_formulations.rwa.routing.state import Graph, Plan, Scratch
+from wdmopt_formulations.rwa.routing.trees import disjoint_pair, grow_tree, reduce_weights, trace
+from wdmopt_formulations.shared.fiber_graph import Route
+from wdmopt_formulations.shared.kernels import Array, int64, kernel
+
+_LEAST_ROOM = 48
+
+
+def shortest_plan(instance: Instance, run: Run) -> Plan | None:
+    """A plan without wavelengths, the caller's to change. None if the run expires first."""
+    if "shortest" not in instance.memo:
+        if (plan := _build(instance, run)) is None:
+            return None
+        instance.memo["shortest"] = plan
+    known: Plan = instance.memo["shortest"]
+    return known.copy()
+
+
+def pair_budgets(instance: Instance, run: Run) -> Array:
+    """The greatest total length of each pair's two routes; infinite if unlimited or not known."""
+    if instance.protected and instance.shortest and (plan := shortest_plan(instance, run)):
+        return np.asarray(plan.budget[2 * np.cumsum(instance.count) - 1])
+    return np.full(len(instance.source), np.inf)
+
+
+def _build(instance: Instance, run: Run) -> Plan | None:
+    graph, copies = Graph.of(instance), instance.copies
+    scratch, tree = Scratch.of(graph), np.zeros(instance.size, np.int64)
+    starts = np.searchsorted(instance.source, np.arange(instance.size + 1))
+    pairs = len(instance.source)
+    arcs = np.zeros((pairs, copies, min(instance.size - 1, _LEAST_ROOM)), np.int32)
+    hops, lengths = np.zeros((pairs, copies), np.int32), np.zeros((pairs, copies))
+    for source in np.unique(instance.source).tolist():
+        rows = slice(starts[source], starts[source + 1])
+        found = np.zeros((rows.stop - rows.start, copies, instance.size), np.int32)
+        targets = instance.target[rows]
+        _route_source(graph, scratch, tree, source, targets, found, hops[rows], lengths[rows])
+        arcs = _with_room(arcs, int(hops[rows].max()), instance)
+        arcs[rows] = found[:, :, : arcs.shape[2]]
+        if run.expired():
+            return None
+    fixed_total = instance.shortest and instance.protected
+    budget = lengths.sum(axis=1) * SLACK if fixed_total else np.full(pairs, np.inf)
+    too_long = np.flatnonzero(lengths.max(axis=1) > instance.limit)
+    for pair in too_long[np.argsort(-lengths[too_long].sum(axis=1))].tolist():
+        routes = _pair_within_reach(instance, pair, lengths[pair].sum(), budget[pair], run)
+        if routes is None:
+            return None
+        for copy, route in enumerate(routes):
+            arcs = _with_room(arcs, len(route), instance)
+            hops[pair, copy] = len(route) - 1
+            arcs[pair, copy, : len(route) - 1] = instance.graph.arcs_of(route)
+    of_request = np.repeat(np.arange(pairs), instance.count)
+    of_lightpath = np.repeat(of_request, copies)
+    return Plan(
+        source=instance.source[of_lightpath],
+        target=instance.target[of_lightpath],
+        limit=instance.limit[of_lightpath],
+        budget=budget[of_lightpath],
+        protected=instance.protected,
+        arcs=arcs[of_request].reshape(instance.lightpaths, -1),
+        hops=hops[of_request].ravel(),
+        wavelength=np.full(instance.lightpaths, -1, np.int32),
+    )
+
+
+def _with_room(arcs: Array, hops: int, instance: Instance) -> Array:
+    """Leave room for detours, without a column for every node of a large network."""
+    if min(2 * hops, instance.size - 1) <= arcs.shape[2]:
+        return arcs
+    return np.pad(arcs, ((0, 0), (0, 0), (0, min(3 * hops, instance.size - 1) - arcs.shape[2])))
+
+
+@kernel
+def _route_source(
+    graph: Graph,
+    scratch: Scratch,
+    tree: Array,
+    source: int,
+    targets: Array,
+    arcs: Array,
+    hops: Array,
+    lengths: Array,
+) -> None:
+    for arc in range(len(graph.head)):
+        scratch.weight[arc] = graph.length[arc]
+    grow_tree(graph, scratch, source, int64(-1), tree)
+    reduce_weights(graph, scratch)
+    for row in range(len(targets)):
+        if hops.shape[1] == 1:
+            hops[row, 0] = trace(graph, tree, source, targets[row], scratch.route[0])
+        else:
+            hops[row, 0], hops[row, 1] = disjoint_pair(graph, scratch, tree, source, targets[row])
+        for copy in range(hops.shape[1]):
+            for position in range(hops[row, copy]):
+                arcs[row, copy, position] = scratch.route[copy, position]
+                lengths[row, copy] += graph.length[scratch.route[copy, position]]
+
+
+def _pair_within_reach(
+    instance: Instance, pair: int, least_total: float, budget: float, run: Run
+) -> tuple[Route, Route] | None:
+    """Two disjoint routes that are both in reach. This is NP-hard, so it tries each first route."""
+    if least_total <= 2 * instance.reach:
+        for route in routes_by_length(instance, pair, min(instance.reach, budget / 2), run):
+            if partner := shortest_partner(instance, route, budget):
+                return route, partner
+        if run.expired():
+            return None
+    kind = "shortest pair of" if instance.shortest else "two"
+    raise Infeasible(
+        f"No {kind} link-disjoint routes from {instance.pair_label(pair)} can both stay within "
+        f"the reach of {instance.reach:g}. Raise --max-length, or drop --protection."
+    )
+
+
+def routes_by_length(instance: Instance, pair: int, limit: float, run: Run) -> Iterator[Route]:
+    """A pair's routes up to a length, shortest first, until the run expires."""
+    import networkx as nx
+
+    graph, links = instance.graph, nx.DiGraph()
+    links.add_weighted_edges_from((*hop, graph.length[a]) for hop, a in graph.arc_between.items())
+    ends = int(instance.source[pair]), int(instance.target[pair])
+    for nodes in nx.shortest_simple_paths(links, *ends, weight="weight"):
+        if graph.length_of(tuple(nodes)) > limit or run.expired():
+            return
+        yield tuple(nodes)
+
+
+def shortest_partner(instance: Instance, route: Route, budget: float) -> Route | None:
+    """The shortest route that shares no link with this one, if reach and budget allow it."""
+    graph, arcs = instance.graph, instance.graph.arcs_of(route)
+    taken = {*arcs, *instance.reverse[arcs].tolist()}
+    limit = min(instance.reach, budget - graph.length_of(route))
+    waiting, seen = [(0.0, route[:1])], set()
+    while waiting:
+        length, partner = heapq.heappop(waiting)
+        if partner[-1] == route[-1]:
+            return partner if length <= limit else None
+        if partner[-1] not in seen:
+            seen.add(partner[-1])
+            for arc in set(range(graph.first[partner[-1]], graph.first[partner[-1] + 1])) - taken:
+                onward = (*partner, int(graph.head[arc]))
+                heapq.heappush(waiting, (length + graph.length[arc], onward))
+    return None

@@ -1,0 +1,117 @@
+"""The tuples of arrays that kernels work on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wdmopt_formulations.rwa.instance import Instance
+from wdmopt_formulations.shared.fiber_graph import all_pairs
+from wdmopt_formulations.shared.kernels import Array
+
+MEAN_HOP = 32
+"""What a hop of an average route costs in a Guide."""
+
+
+class Graph(NamedTuple):
+    first: Array
+    tail: Array
+    head: Array
+    reverse: Array
+    resource: Array
+    length: Array
+    distance: Array
+    fibers: Array
+    """By resource."""
+
+    @staticmethod
+    def of(instance: Instance) -> "Graph":
+        graph = instance.graph
+        arcs = graph.tail, graph.head, instance.reverse, instance.resource, graph.length
+        # More fibers than lightpaths change nothing, and each one takes memory.
+        fibers = np.minimum(instance.fibers, instance.lightpaths)
+        return Graph(graph.first, *arcs, np.ascontiguousarray(graph.distance), fibers)
+
+
+class Plan(NamedTuple):
+    """Every lightpath's route, which always obeys the rules, and its wavelength or -1."""
+
+    source: Array
+    target: Array
+    limit: Array
+    """The greatest length of the route."""
+    budget: Array
+    """The greatest length of the route and its partner together."""
+    protected: bool
+    arcs: Array
+    hops: Array
+    wavelength: Array
+
+    def copy(self) -> "Plan":
+        return self._replace(
+            arcs=self.arcs.copy(), hops=self.hops.copy(), wavelength=self.wavelength.copy()
+        )
+
+    def all_arcs(self) -> Array:
+        """The routes, one after the other."""
+        used = self.arcs[:, : self.hops.max()]
+        return np.asarray(used[np.arange(used.shape[1]) < self.hops[:, None]])
+
+
+class Guide(NamedTuple):
+    """Whole-number arc costs that steer routes away from scarce fibers."""
+
+    cost: Array
+    away: Array
+    """away[s, v] is the least cost from s to v."""
+    toward: Array
+    """toward[t, v] is the least cost from v to t."""
+    nearest: Array
+    """nearest[s] lists the nodes by their cost from s."""
+
+    @staticmethod
+    def of(instance: Instance, price: Array, emphasis: float) -> "Guide":
+        """``emphasis`` is the part of an average route's cost that comes from the prices."""
+        graph, pairs = instance.graph, (instance.source, instance.target)
+        price = price[instance.resource]
+        paid = all_pairs(instance.size, graph.tail, graph.head, price)[pairs] @ instance.count
+        scaled = price * (graph.hops[pairs] @ instance.count) / max(paid, 1e-3 * price.max())
+        cost = np.rint(MEAN_HOP * (1 - emphasis + emphasis * scaled)).clip(1, 100 * MEAN_HOP)
+        away = all_pairs(instance.size, graph.tail, graph.head, cost).clip(max=2**29)
+        arrays = cost, away, away.T, np.argsort(away, axis=1, kind="stable")
+        return Guide(*(np.ascontiguousarray(array, dtype=np.int32) for array in arrays))
+
+
+class Scratch(NamedTuple):
+    """Working space for route searches, one a thread."""
+
+    heap_key: Array
+    heap_node: Array
+    label: Array
+    traveled: Array
+    via: Array
+    settled: Array
+    """The nodes in the order in which they were reached."""
+    mark: Array
+    weight: Array
+    banned: Array
+    corridor: Array
+    route: Array
+    noise: Array
+
+    @staticmethod
+    def of(graph: Graph) -> "Scratch":
+        nodes, arcs = len(graph.distance), len(graph.head)
+        return Scratch(
+            heap_key=np.zeros(arcs + 2),
+            heap_node=np.zeros(arcs + 2, np.int64),
+            label=np.zeros(nodes),
+            traveled=np.zeros(nodes),
+            via=np.zeros(nodes, np.int64),
+            settled=np.zeros(nodes, np.int64),
+            mark=np.zeros(nodes, np.int64),
+            weight=np.zeros(arcs),
+            banned=np.zeros(arcs, np.bool_),
+            corridor=np.zeros(arcs + nodes, np.int32),
+            route=np.zeros((3, nodes), np.int32),
+            noise=np.zeros((len(graph.fibers), 1), np.int32),
+        )

@@ -1,0 +1,126 @@
+"""Lowers the number of wavelengths step by step, and decides when a design is worth handing in."""
+
+import math
+import time
+from collections.abc import Iterator
+
+from wdmopt import Design, Run
+from wdmopt_formulations.rwa.instance import Instance
+from wdmopt_formulations.rwa.routing.designs import (
+    read_design,
+    to_design,
+    wavelengths_of,
+    with_routes,
+)
+from wdmopt_formulations.rwa.routing.packing import longest_first, pack, pack_guided
+from wdmopt_formulations.rwa.routing.prices import Pricer, Prices, guiding_prices
+from wdmopt_formulations.rwa.routing.shortest import shortest_plan
+from wdmopt_formulations.rwa.routing.state import Guide, Plan
+from wdmopt_formulations.rwa.search.ejection import Ejection
+from wdmopt_formulations.rwa.search.negotiation import Negotiation
+from wdmopt_formulations.rwa.side_runs import side_run, whole_bound
+
+_SECONDS_A_CALL = 0.02
+_SENDING_SHARE = 0.1
+_SENDING_SECONDS_A_HOP = 2e-6  # A guess, until a design has been timed.
+# Steps without progress, per unit of effort, before the search tries for a better bound instead.
+_STEPS_AN_EFFORT = 75_000
+_MOST_EFFORT = 64
+
+
+class Driver:
+    def __init__(self, instance: Instance, run: Run) -> None:
+        self.instance, self.run = instance, run
+        self.best, self.bound = math.inf, 1
+        self.unsent: Plan | None = None
+        self.sending_seconds, self.next_sending = 0.0, 0.0
+        self.effort, self.steps_a_call = 4, 20
+
+    def designs(self) -> Iterator[Design]:
+        instance, run = self.instance, self.run
+        if (plan := shortest_plan(instance, run)) is None:
+            return
+        fresh = plan.copy()
+        self.sending_seconds = _SENDING_SECONDS_A_HOP * int(plan.hops.sum())
+        if run.start is not None:
+            plan = with_routes(instance, plan, *read_design(instance, run.start))
+        elif not (instance.conversion or pack(instance, plan, longest_first(plan), run)):
+            return
+        self._keep(plan, wavelengths_of(instance, plan))
+        yield from self._send()
+        if self._over():
+            return
+        prices = self._learn(guiding_prices(instance, self._side_run(0.3)))
+        if run.start is None and pack_guided(instance, fresh, prices.price, self._side_run(1)):
+            plan = min(fresh, plan, key=lambda plan: wavelengths_of(instance, plan))
+            self._keep(plan, wavelengths_of(instance, plan))
+        if not self._over():
+            yield from self._descend(plan, prices)
+        yield from self._send()
+
+    def _descend(self, plan: Plan, prices: Prices) -> Iterator[Design]:
+        instance, run = self.instance, self.run
+        kind = Negotiation if instance.conversion else Ejection
+        search = kind(instance, Guide.of(instance, prices.price, kind.emphasis), plan, run.rng)
+        goal, steps = self.best, 0
+        while not self._over() and run.iterations_left > 0:
+            known = min(self.best, run.best_objective)
+            if goal >= known:
+                goal, steps = int(known) - self._stride(int(known), steps), 0
+                search.aim_at(goal)
+            # Calls end on this mark, so that their size, which follows the clock, changes nothing.
+            mark = self.effort * _STEPS_AN_EFFORT
+            steps += self._advance(search, mark - steps if steps < mark else math.inf)
+            if search.solved:
+                self._keep(plan, goal)
+            elif steps == mark and goal < prices.ceiling and self.effort <= _MOST_EFFORT:
+                yield from self._send()
+                prices = self._learn(Pricer(instance, self._side_run(0.25)).ascend(self.effort))
+                self.effort *= 4
+            if time.monotonic() >= self.next_sending:
+                yield from self._send()
+
+    def _stride(self, known: int, steps: int) -> int:
+        """Thousands of wavelengths are shed several at a time, while that comes easily."""
+        if steps > self.instance.lightpaths / 10:
+            return 1
+        return max(1, min(known // 200, (known - self.bound) // 8))
+
+    def _advance(self, search: Ejection | Negotiation, most: float) -> int:
+        started = time.monotonic()
+        taken = search.advance(int(min(self.steps_a_call, most, self.run.iterations_left)))
+        self.run.count(taken)
+        if time.monotonic() - started > _SECONDS_A_CALL:
+            self.steps_a_call = max(1, self.steps_a_call // 2)
+        elif taken == self.steps_a_call:
+            self.steps_a_call *= 2
+        return taken
+
+    def _learn(self, prices: Prices) -> Prices:
+        self.run.report_bound(prices.bound)
+        self.bound = max(self.bound, whole_bound(prices.bound))
+        return prices
+
+    def _over(self) -> bool:
+        run = self.run
+        proved = min(self.best, run.best_objective) <= max(self.bound, run.best_bound)
+        return proved or run.expired() or self._spare_seconds() <= 0
+
+    def _spare_seconds(self) -> float:
+        """The time left, less what it takes to hand in a design and to sum it up."""
+        return self.run.seconds_left - 1.5 * self.sending_seconds
+
+    def _side_run(self, share: float) -> Run:
+        return side_run(self.run, share * self._spare_seconds())
+
+    def _keep(self, plan: Plan, wavelengths: float) -> None:
+        if wavelengths < self.best:
+            self.best, self.unsent = wavelengths, plan.copy()
+
+    def _send(self) -> Iterator[Design]:
+        plan, self.unsent = self.unsent, None
+        if plan is not None and self.best < self.run.best_objective:
+            started = time.monotonic()
+            yield to_design(self.instance, plan)
+            self.sending_seconds = time.monotonic() - started
+            self.next_sending = started + self.sending_seconds / _SENDING_SHARE

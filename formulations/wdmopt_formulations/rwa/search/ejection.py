@@ -1,0 +1,268 @@
+"""The search at a fixed number of wavelengths: place a waiting lightpath, eject what it crosses."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wdmopt_formulations.rwa.instance import Instance
+from wdmopt_formulations.rwa.routing.rerouting import (
+    MOST_TOLL,
+    NEW_PAIR_CHANCE,
+    TAG,
+    TAG_BITS,
+    ban_partner,
+    cheapest_route,
+    draw_length_cost,
+    draw_pair,
+    fill_corridor,
+    set_route,
+)
+from wdmopt_formulations.rwa.routing.state import MEAN_HOP, Graph, Guide, Plan, Scratch
+from wdmopt_formulations.rwa.search.sweep import FAR, LANES, WINDOW, sweep
+from wdmopt_formulations.shared.kernels import (
+    Array,
+    below,
+    inner_kernel,
+    int64,
+    kernel,
+    random_state,
+    uniform,
+)
+
+WAITING, STEP, WAVELENGTHS = range(3)
+_MOST_TRIES = 6
+# A lightpath weighs this part of its cheapest route's cost, plus what its ejections have added.
+_BASE_WEIGHT, _RAISE, _DECAY = 0.85, 4.0, 0.9
+_LEAST_DECAY_PERIOD = 200
+_BARRED_STEPS = 3
+_SLACK, _WIDE_CHANCE = 2 * MEAN_HOP - 4, 0.03
+
+
+class Layers(NamedTuple):
+    first_slot: Array
+    """Resource r has one slot a fiber, from first_slot[r] up to first_slot[r + 1]."""
+    owner: Array
+    """By slot and wavelength: a lightpath, or -1."""
+    tolls: Array
+    """By resource and wavelength: nothing if a slot is free, else the lightest owner."""
+    weight: Array
+    pool: Array
+    barred_layer: Array
+    barred_until: Array
+    labels: Array
+    counters: Array
+    chance: Array
+
+
+class Ejection:
+    """Looks for a plan with fewer wavelengths than the complete one that it is given."""
+
+    emphasis = 0.3
+    """How far its guide should follow the prices."""
+
+    def __init__(
+        self, instance: Instance, guide: Guide, plan: Plan, rng: np.random.Generator
+    ) -> None:
+        graph = Graph.of(instance)
+        self.plan, count, wavelengths = plan, len(plan.hops), int(plan.wavelength.max()) + 1
+        first_slot = np.concatenate(([0], np.cumsum(graph.fibers)))
+        self.layers = Layers(
+            first_slot=first_slot,
+            owner=np.full((first_slot[-1], wavelengths), -1, np.int32),
+            tolls=np.zeros((len(graph.fibers), (wavelengths // LANES + 2) * LANES), np.int32),
+            weight=np.zeros(count, np.float32),
+            pool=np.zeros(count, np.int64),
+            barred_layer=np.full(count, -1, np.int64),
+            barred_until=np.zeros(count, np.int64),
+            labels=np.zeros((len(graph.distance), min(wavelengths, WINDOW) + LANES), np.int32),
+            counters=np.array([0, 0, wavelengths], np.int64),
+            chance=random_state(rng),
+        )
+        self._state = graph, guide, plan, Scratch.of(graph), self.layers
+        _occupy_all(graph, guide, plan, self.layers)
+
+    @property
+    def solved(self) -> bool:
+        return bool(self.layers.counters[WAITING] == 0)
+
+    def aim_at(self, wavelengths: int) -> None:
+        """Send the lightpaths of the emptiest wavelengths to the pool."""
+        layers, assigned = self.layers, self.plan.wavelength
+        before, placed = layers.counters[WAVELENGTHS], assigned >= 0
+        fill = np.bincount(assigned[placed], self.plan.hops[placed], before)
+        kept = np.sort(np.argsort(fill, kind="stable")[before - wavelengths :])
+        renumbered = np.full(before + 1, -1)
+        renumbered[kept] = np.arange(wavelengths)
+        assigned[:] = renumbered[assigned]
+        layers.owner[:, :wavelengths] = layers.owner[:, kept]
+        layers.tolls[:, :wavelengths] = layers.tolls[:, kept]
+        waiting = np.flatnonzero(assigned < 0)
+        layers.pool[: len(waiting)] = waiting
+        layers.counters[[WAITING, WAVELENGTHS]] = len(waiting), wavelengths
+
+    def advance(self, steps: int) -> int:
+        """Take up to this many steps, stopping once solved. Returns how many were taken."""
+        return _advance(*self._state, steps)
+
+
+@inner_kernel
+def _update_toll(guide: Guide, plan: Plan, layers: Layers, resource: int, layer: int) -> None:
+    toll = FAR
+    for slot in range(layers.first_slot[resource], layers.first_slot[resource + 1]):
+        owner = layers.owner[slot, layer]
+        if owner < 0:
+            toll = 0
+            break
+        base = _BASE_WEIGHT * guide.away[plan.source[owner], plan.target[owner]]
+        weight = min(int(base + layers.weight[owner]), MOST_TOLL)
+        toll = min(toll, weight << TAG_BITS | (1 + owner % TAG))
+    layers.tolls[resource, layer] = toll
+
+
+@inner_kernel
+def _hand_over(
+    graph: Graph, guide: Guide, plan: Plan, layers: Layers, path: int, old: int, new: int
+) -> None:
+    """Along a lightpath, pass one slot a hop from the owner ``old`` to ``new``."""
+    layer = int64(plan.wavelength[path])
+    for arc in plan.arcs[path, : plan.hops[path]]:
+        slot = layers.first_slot[graph.resource[arc]]
+        while layers.owner[slot, layer] != old:
+            slot += 1
+        layers.owner[slot, layer] = new
+        _update_toll(guide, plan, layers, graph.resource[arc], layer)
+
+
+@kernel
+def _occupy_all(graph: Graph, guide: Guide, plan: Plan, layers: Layers) -> None:
+    for path in range(len(plan.hops)):
+        _hand_over(graph, guide, plan, layers, path, int64(-1), path)
+
+
+@inner_kernel
+def _eject(graph: Graph, guide: Guide, plan: Plan, layers: Layers, path: int) -> None:
+    _hand_over(graph, guide, plan, layers, path, path, int64(-1))
+    layers.weight[path] += _RAISE
+    layers.barred_layer[path], plan.wavelength[path] = plan.wavelength[path], -1
+    layers.barred_until[path] = (
+        layers.counters[STEP] + 2 + below(layers.chance, int64(_BARRED_STEPS))
+    )
+    layers.pool[layers.counters[WAITING]] = path
+    layers.counters[WAITING] += 1
+
+
+@inner_kernel
+def _place(graph: Graph, guide: Guide, plan: Plan, layers: Layers, path: int, layer: int) -> None:
+    for arc in plan.arcs[path, : plan.hops[path]]:
+        resource = graph.resource[arc]
+        toll = layers.tolls[resource, layer]
+        if toll > 0:
+            slot = layers.first_slot[resource]
+            while 1 + layers.owner[slot, layer] % TAG != toll & TAG:
+                slot += 1
+            _eject(graph, guide, plan, layers, int64(layers.owner[slot, layer]))
+    plan.wavelength[path] = layer
+    _hand_over(graph, guide, plan, layers, path, int64(-1), path)
+
+
+@inner_kernel
+def _choose(
+    graph: Graph, guide: Guide, plan: Plan, scratch: Scratch, layers: Layers, path: int
+) -> int:
+    """Give the lightpath its cheapest route over all wavelengths, and return that wavelength."""
+    chance, wavelengths = layers.chance, layers.counters[WAVELENGTHS]
+    width = min(wavelengths, WINDOW)
+    offset = max(0, min(below(chance, wavelengths + width) - width, wavelengths - width))
+    limit = ban_partner(graph, plan, scratch, path, int64(1))
+    wide = uniform(chance) < _WIDE_CHANCE
+    slack = int64(_SLACK << (1 + below(chance, int64(6)) if wide else 0))
+    nodes, arcs = fill_corridor(graph, guide, plan, scratch, path, limit, slack)
+    passes = 2 if wide else 1
+    source = plan.source[path]
+    sweep(
+        graph,
+        guide,
+        scratch,
+        layers.tolls,
+        layers.labels,
+        source,
+        nodes,
+        arcs,
+        offset,
+        width,
+        passes,
+    )
+    estimate = layers.labels[plan.target[path]]
+    barred = layers.barred_layer[path] - offset
+    if layers.barred_until[path] > layers.counters[STEP] and 0 <= barred < width:
+        estimate[barred] = FAR
+    chosen, least, route = int64(-1), np.inf, scratch.route[2]
+    length_cost = draw_length_cost(limit, chance)
+    # The sweep knows nothing of reach, so its favorite may turn out dearer than its next choice.
+    for _ in range(_MOST_TRIES):
+        layer = _cheapest_layer(estimate, width, below(chance, width))
+        promised, estimate[layer] = estimate[layer] >> TAG_BITS, FAR
+        if promised >= least:
+            break
+        hops, cost = cheapest_route(
+            graph,
+            guide,
+            plan,
+            scratch,
+            path,
+            layers.tolls,
+            offset + layer,
+            limit,
+            length_cost,
+            route,
+        )
+        if chosen < 0 or cost < least:
+            chosen, least = offset + layer, cost
+            if hops:
+                set_route(plan, path, route, hops)
+        if cost <= promised:
+            break
+    ban_partner(graph, plan, scratch, path, int64(0))
+    return chosen
+
+
+@inner_kernel
+def _cheapest_layer(estimate: Array, width: int, start: int) -> int:
+    """The first of the cheapest, counting around from ``start``."""
+    least = estimate[0]
+    for layer in range(width):
+        least = min(least, estimate[layer])
+    while estimate[start] > least | TAG:
+        start = start + 1 if start + 1 < width else 0
+    return start
+
+
+@kernel
+def _advance(
+    graph: Graph, guide: Guide, plan: Plan, scratch: Scratch, layers: Layers, steps: int
+) -> int:
+    counters, count = layers.counters, len(plan.hops)
+    period = max(count, _LEAST_DECAY_PERIOD)
+    for step in range(steps):
+        if counters[WAITING] == 0:
+            return step
+        counters[STEP] += 1
+        drawn = below(layers.chance, counters[WAITING])
+        counters[WAITING] -= 1
+        path, layers.pool[drawn] = layers.pool[drawn], layers.pool[counters[WAITING]]
+        if plan.protected and uniform(layers.chance) < NEW_PAIR_CHANCE:
+            hops, partner_hops = draw_pair(graph, guide, plan, scratch, path, layers.chance)
+            if partner_hops:
+                if plan.wavelength[path ^ 1] >= 0:
+                    _eject(graph, guide, plan, layers, path ^ 1)
+                set_route(plan, path, scratch.route[0], hops)
+                set_route(plan, path ^ 1, scratch.route[1], partner_hops)
+        layer = _choose(graph, guide, plan, scratch, layers, path)
+        _place(graph, guide, plan, layers, path, layer)
+        if counters[STEP] % period == 0:
+            for other in range(count):
+                if layers.weight[other] >= 1:
+                    layers.weight[other] *= _DECAY
+                    if plan.wavelength[other] >= 0:
+                        _hand_over(graph, guide, plan, layers, other, other, other)
+    return steps

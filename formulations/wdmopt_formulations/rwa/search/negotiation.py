@@ -1,0 +1,139 @@
+"""The search under conversion: move lightpaths off overloaded fibers, whose tolls keep rising."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wdmopt_formulations.rwa.instance import Instance
+from wdmopt_formulations.rwa.routing.designs import loads
+from wdmopt_formulations.rwa.routing.rerouting import (
+    MOST_TOLL,
+    NEW_PAIR_CHANCE,
+    TAG_BITS,
+    ban_partner,
+    cheapest_route,
+    draw_length_cost,
+    draw_pair,
+    set_route,
+)
+from wdmopt_formulations.rwa.routing.state import MEAN_HOP, Graph, Guide, Plan, Scratch
+from wdmopt_formulations.shared.kernels import (
+    Array,
+    below,
+    inner_kernel,
+    int64,
+    kernel,
+    random_state,
+    uniform,
+)
+
+EXCESS, STEP = range(2)
+_LOOKS = 200
+_RAISE, _DECAY, _DECAY_PERIOD = 0.5, 0.98, 1000
+
+
+class Loads(NamedTuple):
+    spare: Array
+    """By resource: room left, or the overload if negative."""
+    weight: Array
+    tolls: Array
+    """A full resource costs its weight."""
+    counters: Array
+    chance: Array
+
+
+class Negotiation:
+    """Looks for routes with a lower highest load. It is used as Ejection is."""
+
+    emphasis = 0.7
+
+    def __init__(
+        self, instance: Instance, guide: Guide, plan: Plan, rng: np.random.Generator
+    ) -> None:
+        self.instance, self.plan, graph = instance, plan, Graph.of(instance)
+        resources = len(graph.fibers)
+        self.loads = Loads(
+            spare=np.zeros(resources, np.int64),
+            weight=np.full(resources, float(MEAN_HOP)),
+            tolls=np.zeros((resources, 1), np.int32),
+            counters=np.zeros(2, np.int64),
+            chance=random_state(rng),
+        )
+        self._state = graph, guide, plan, Scratch.of(graph), self.loads
+
+    @property
+    def solved(self) -> bool:
+        return bool(self.loads.counters[EXCESS] == 0)
+
+    def aim_at(self, wavelengths: int) -> None:
+        spare, weight = self.loads.spare, self.loads.weight
+        spare[:] = wavelengths * self._state[0].fibers - loads(self.instance, self.plan)
+        self.loads.tolls[:, 0] = np.where(spare > 0, 0, weight.astype(np.int32) << TAG_BITS)
+        self.loads.counters[EXCESS] = -spare[spare < 0].sum()
+
+    def advance(self, steps: int) -> int:
+        return _advance(*self._state, steps)
+
+
+@inner_kernel
+def _update_toll(state: Loads, resource: int) -> None:
+    full = state.spare[resource] <= 0
+    state.tolls[resource, 0] = int(state.weight[resource]) << TAG_BITS if full else 0
+
+
+@inner_kernel
+def _carry(graph: Graph, plan: Plan, state: Loads, path: int, change: int) -> None:
+    """Add (1) or remove (-1) a lightpath's load. Each overload that it causes raises a weight."""
+    for arc in plan.arcs[path, : plan.hops[path]]:
+        resource = graph.resource[arc]
+        if min(state.spare[resource], state.spare[resource] - change) < 0:
+            state.counters[EXCESS] += change
+            if change > 0:
+                state.weight[resource] = min(state.weight[resource] + _RAISE, MOST_TOLL)
+        state.spare[resource] -= change
+        _update_toll(state, resource)
+
+
+@inner_kernel
+def _draw_path(graph: Graph, plan: Plan, state: Loads) -> int:
+    """Mostly a lightpath on an overloaded resource. The others move too, to undo old detours."""
+    path = int64(0)
+    for _ in range(_LOOKS if uniform(state.chance) < 0.7 else 1):
+        path = below(state.chance, len(plan.hops))
+        for arc in plan.arcs[path, : plan.hops[path]]:
+            if state.spare[graph.resource[arc]] < 0:
+                return path
+    return path
+
+
+@kernel
+def _advance(
+    graph: Graph, guide: Guide, plan: Plan, scratch: Scratch, state: Loads, steps: int
+) -> int:
+    for step in range(steps):
+        if state.counters[EXCESS] == 0:
+            return step
+        state.counters[STEP] += 1
+        path, route = _draw_path(graph, plan, state), scratch.route[0]
+        _carry(graph, plan, state, path, int64(-1))
+        if plan.protected and uniform(state.chance) < NEW_PAIR_CHANCE:
+            hops, partner_hops = draw_pair(graph, guide, plan, scratch, path, state.chance)
+            if partner_hops:
+                _carry(graph, plan, state, path ^ 1, int64(-1))
+                set_route(plan, path, route, hops)
+                set_route(plan, path ^ 1, scratch.route[1], partner_hops)
+                _carry(graph, plan, state, path ^ 1, int64(1))
+        limit = ban_partner(graph, plan, scratch, path, int64(1))
+        length_cost = draw_length_cost(limit, state.chance)
+        hops, _ = cheapest_route(
+            graph, guide, plan, scratch, path, state.tolls, int64(0), limit, length_cost, route
+        )
+        ban_partner(graph, plan, scratch, path, int64(0))
+        if hops:
+            set_route(plan, path, route, hops)
+        _carry(graph, plan, state, path, int64(1))
+        if state.counters[STEP] % _DECAY_PERIOD == 0:
+            for resource in range(len(state.weight)):
+                state.weight[resource] = MEAN_HOP + _DECAY * (state.weight[resource] - MEAN_HOP)
+                _update_toll(state, resource)
+    return steps
