@@ -12,7 +12,8 @@ from wdmopt_formulations.rwa.routing.trees import disjoint_pair, grow_tree, redu
 from wdmopt_formulations.shared.fiber_graph import Route
 from wdmopt_formulations.shared.kernels import Array, int64, kernel
 
-_LEAST_ROOM = 48
+# Routes may have this many hops at least, and any number while a plan fits in so many cells.
+_LEAST_ROOM, _CELLS = 48, 4_000_000
 
 
 def shortest_plan(instance: Instance, run: Run) -> Plan | None:
@@ -37,7 +38,8 @@ def _build(instance: Instance, run: Run) -> Plan | None:
     scratch, tree = Scratch.of(graph), np.zeros(instance.size, np.int64)
     starts = np.searchsorted(instance.source, np.arange(instance.size + 1))
     pairs = len(instance.source)
-    arcs = np.zeros((pairs, copies, min(instance.size - 1, _LEAST_ROOM)), np.int32)
+    room = min(instance.size - 1, max(_LEAST_ROOM, _CELLS // instance.lightpaths))
+    arcs = np.zeros((pairs, copies, room), np.int32)
     hops, lengths = np.zeros((pairs, copies), np.int32), np.zeros((pairs, copies))
     for source in np.unique(instance.source).tolist():
         rows = slice(starts[source], starts[source + 1])

@@ -32,7 +32,7 @@ from wdmopt_formulations.shared.kernels import (
 WAITING, STEP, WAVELENGTHS = range(3)
 _MOST_TRIES = 6
 # A lightpath weighs this part of its cheapest route's cost, plus what its ejections have added.
-_BASE_WEIGHT, _RAISE, _DECAY = 0.85, 4.0, 0.9
+BASE_WEIGHT, _RAISE, _DECAY = 0.85, 4.0, 0.9
 _LEAST_DECAY_PERIOD = 200
 _BARRED_STEPS = 3
 _SLACK, _WIDE_CHANCE = 2 * MEAN_HOP - 4, 0.03
@@ -78,6 +78,7 @@ class Ejection:
             counters=np.array([0, 0, wavelengths], np.int64),
             chance=random_state(rng),
         )
+        self.guide = guide
         self._state = graph, guide, plan, Scratch.of(graph), self.layers
         _occupy_all(graph, guide, plan, self.layers)
 
@@ -113,7 +114,7 @@ def _update_toll(guide: Guide, plan: Plan, layers: Layers, resource: int, layer:
         if owner < 0:
             toll = 0
             break
-        base = _BASE_WEIGHT * guide.away[plan.source[owner], plan.target[owner]]
+        base = BASE_WEIGHT * guide.away[plan.source[owner], plan.target[owner]]
         weight = min(int(base + layers.weight[owner]), MOST_TOLL)
         toll = min(toll, weight << TAG_BITS | (1 + owner % TAG))
     layers.tolls[resource, layer] = toll
