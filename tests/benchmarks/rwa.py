@@ -88,7 +88,9 @@ def measure_sets(sets, arguments):
 
 def compare_with_baselines(rows):
     for column in ("wavelengths", "networkx", "gcol"):
-        if ratios := [getattr(row, column) / row.best_known for row in rows if getattr(row, column)]:
+        if ratios := [
+            getattr(row, column) / row.best_known for row in rows if getattr(row, column)
+        ]:
             name = "wdmopt" if column == "wavelengths" else column
             print(f"Mean against the best known, {name}: {sum(ratios) / len(ratios) - 1:+.1%}")
 

@@ -86,7 +86,9 @@ def test_protected_routes_are_a_least_cost_flow(seed):
         arcs.add_edge(*hop, weight=int(graph.length[arc]), capacity=1)
     routes = routes_of(problem.instance, shortest_plan(problem.instance, Run()))
     for first, second in zip(routes[::2], routes[1::2], strict=True):
-        nx.set_node_attributes(arcs, dict.fromkeys(arcs, 0) | {first[0]: -2, first[-1]: 2}, "demand")
+        nx.set_node_attributes(
+            arcs, dict.fromkeys(arcs, 0) | {first[0]: -2, first[-1]: 2}, "demand"
+        )
         assert graph.length_of(first) + graph.length_of(second) == nx.min_cost_flow_cost(arcs)
 
 
@@ -97,7 +99,9 @@ def test_first_fit_takes_the_lowest_wavelength_across_words():
     used = Counter()
     for lightpath in lightpaths:
         hops = list(itertools.pairwise(lightpath["route"]))
-        free = (w for w in itertools.count() if all(used[h, w] < fibers[frozenset(h)] for h in hops))
+        free = (
+            w for w in itertools.count() if all(used[h, w] < fibers[frozenset(h)] for h in hops)
+        )
         assert lightpath["wavelength"] == next(free)
         used.update((hop, lightpath["wavelength"]) for hop in hops)
     assert max(wavelength for _, wavelength in used) > 128

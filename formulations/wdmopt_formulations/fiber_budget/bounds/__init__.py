@@ -1,0 +1,1 @@
+"""Lower bounds that hold for every affordable topology."""

@@ -1,0 +1,78 @@
+"""The problem as arrays, for the methods."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wdmopt_formulations.rwa.requests import Requests
+from wdmopt_formulations.shared.fiber_choice.candidates import Candidates, Fibers
+
+SLACK = 1 + 5e-10
+"""Lengths summed in another order differ in the last bits, which must not break a budget."""
+
+
+class Instance:
+    def __init__(
+        self, links: Candidates, requests: Requests, budget: float, parallel: bool
+    ) -> None:
+        self.links, self.size, self.parallel = links, links.size, parallel
+        self.budget = budget * SLACK
+        index = {node: position for position, node in enumerate(links.ids)}
+        self.requests = np.zeros((self.size, self.size), dtype=np.int64)
+        """Lightpaths by pair, above the diagonal only."""
+        for (source, target), count in requests.items():
+            self.requests[index[source], index[target]] = count
+        self.demand = self.requests + self.requests.T
+        self.lightpaths = int(self.requests.sum())
+
+    @cached_property
+    def most(self) -> Fibers:
+        """The most fiber pairs worth having on each candidate, if it took the whole budget."""
+        links = self.links
+        ceiling = np.maximum(links.kept, self.lightpaths if self.parallel else 1)
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            affordable = np.where(links.length > 0, np.floor(self.budget / links.length), np.inf)
+        return np.asarray(np.minimum(ceiling, links.kept + affordable), dtype=np.int64)
+
+    @cached_property
+    def distance(self) -> NDArray[np.float64]:
+        """The shortest lengths between all nodes, over the candidates that can be built."""
+        usable = self.most > 0
+        return self.links.distances(usable, self.links.length[usable])
+
+    def affords(self, fibers: Fibers) -> bool:
+        return self.links.new_length(fibers) <= self.budget
+
+    def degree_length(self, degrees: NDArray[np.int64], distinct: bool = False) -> float:
+        """The least new length that gives each node this many fiber pairs, or distinct links."""
+        links, total = self.links, 0.0
+        for node, degree in enumerate(degrees.tolist()):
+            at_node = np.sort(links.between[node])
+            at_node = at_node[at_node >= 0]
+            kept, most = links.kept[at_node], self.most[at_node]
+            if distinct:
+                kept, most = kept.clip(max=1), most.clip(max=1)
+            missing, room = degree - int(kept.sum()), most - kept
+            if missing > room.sum():
+                return np.inf
+            total += links.length[at_node] @ (missing - (room.cumsum() - room)).clip(0, room)
+        return total / 2
+
+    def obstacle(self) -> str | None:
+        links = self.links
+        if cut := links.weak_cut(np.ones_like(links.kept)):
+            goal = "survive a cut" if links.survivable else "connect the network"
+            return f"The candidate links cannot {goal}: {cut}."
+        least = links.new_length(links.tree)
+        if least > self.budget:
+            return (
+                f"The budget of {self.budget:.9g} is below the length of the shortest spanning "
+                f"tree, {least:.9g}, so the nodes cannot be connected."
+            )
+        if links.survivable and self.degree_length(np.full(self.size, 2), True) > self.budget:
+            return (
+                f"--survivable needs two links at every node, and the budget of {self.budget:.9g} "
+                f"cannot buy them. {links.new_length(links.frame):.9g} would be enough."
+            )
+        return None

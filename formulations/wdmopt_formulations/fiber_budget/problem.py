@@ -1,0 +1,152 @@
+"""The problem ``fiber-budget``."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from wdmopt import Design, Evaluation, InputError, Link, Network, parameter
+from wdmopt_formulations.fiber_budget import summary
+from wdmopt_formulations.fiber_budget.instance import SLACK, Instance
+from wdmopt_formulations.fiber_budget.spacing import node_spacing
+from wdmopt_formulations.rwa.problem import Rwa
+from wdmopt_formulations.rwa.requests import MOST_REQUESTS, Requests, origin_notice, requests_of
+from wdmopt_formulations.shared.fiber_choice.candidates import Candidates
+from wdmopt_formulations.shared.fiber_choice.problem import FiberChoice
+
+
+@dataclass(frozen=True)
+class FiberBudget(FiberChoice):
+    """Choose links within a total length, so that the lightpaths need the fewest wavelengths.
+
+    Lightpaths are duplex. With neither --budget nor --ratio, the budget is the input's own fiber
+    length, and the design is set beside today's network. After Liu and Tobagi.
+    """
+
+    name = "fiber-budget"
+    objective_name = "wavelengths"
+    objective_floor = 1.0
+
+    budget: float | None = parameter(
+        None, help="The most fiber length to lay.", minimum=0, metavar="LENGTH"
+    )
+    ratio: float | None = parameter(
+        None, help="A budget of F x N x sqrt(bounding-box area / N).", above=0, metavar="F"
+    )
+    lightpaths: int = parameter(
+        1, help="Lightpaths between all pairs, if there are no demands.", minimum=1, metavar="T"
+    )
+    channel_capacity: float | None = parameter(
+        None, help="Turn traffic t into ceil(t / C) lightpaths.", above=0, metavar="C"
+    )
+    conversion: bool = parameter(False, help="Let a lightpath change wavelength at each node.")
+    parallel: bool = parameter(False, help="Allow several fiber pairs on a link.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.budget is not None and self.ratio is not None:
+            raise InputError("Give --budget or --ratio, not both.")
+        _ = self.requests, self.allowed_length  # Bad input is refused here, before any work.
+
+    @cached_property
+    def allowed_length(self) -> float:
+        """The budget, whichever way it was given."""
+        if self.budget is not None:
+            return self.budget
+        if self.ratio is None:
+            if not self.network.links:
+                raise InputError(
+                    "The network has no links to take a budget from. Give --budget or --ratio."
+                )
+            return self._total(self.network.links)
+        if not (spacing := node_spacing(self.network)):
+            lacking = "a node has no position" if spacing is None else "they lie on a line"
+            raise InputError(
+                f"--ratio needs the area that the nodes cover, but {lacking}. Use --budget."
+            )
+        return self.ratio * len(self.network.nodes) * spacing
+
+    @cached_property
+    def requests(self) -> Requests:
+        """The duplex lightpaths that each pair asks for."""
+        network = self.network
+        if self.lightpaths != 1 and (network.demands or network.lightpaths):
+            raise InputError(
+                "--lightpaths is for a network with no demands, and this one has some."
+            )
+        requests = requests_of(network, self.channel_capacity, duplex=True)
+        if len(requests) * self.lightpaths > MOST_REQUESTS:
+            raise InputError(
+                f"--lightpaths asks for more than {MOST_REQUESTS:,} lightpaths in all."
+            )
+        return {pair: count * self.lightpaths for pair, count in requests.items()}
+
+    @cached_property
+    def instance(self) -> Instance:
+        """The arrays that methods work on. ``evaluate`` does not use them."""
+        return Instance(Candidates(self), self.requests, self.allowed_length, self.parallel)
+
+    def rwa_on(self, links: Iterable[Mapping[str, Any]]) -> Rwa:
+        """The routing and wavelength assignment that a design's links leave to solve."""
+        return self._rwa(
+            Link(a, b, self.length(a, b), fibers=link["fibers"])
+            for link in links
+            for a, b in [(link["source"], link["target"])]
+        )
+
+    def _rwa(self, links: Iterable[Link]) -> Rwa:
+        network = Network(self.network.nodes, tuple(links), lightpaths=self.requests)
+        return Rwa(network, duplex=True, conversion=self.conversion)
+
+    def _total(self, links: Iterable[Link]) -> float:
+        return math.fsum(
+            link.fibers * (self.length(link.source, link.target) or 0) for link in links
+        )
+
+    @cached_property
+    def _kept_length(self) -> float:
+        return self._total(self.network.links) if self.keep_existing else 0.0
+
+    def evaluate(self, design: Design) -> Evaluation:
+        if violations := tuple(self.link_violations(design["links"], self.parallel)):
+            return Evaluation(None, violations)
+        rwa = self.rwa_on(design["links"])
+        total, most = self._total(rwa.network.links), self.allowed_length + self._kept_length
+        if total > most * SLACK**2:
+            laid = total - self._kept_length
+            return Evaluation(
+                None,
+                (f"The new fiber is {laid:.9g} long; the budget is {self.allowed_length:.9g}.",),
+            )
+        return rwa.evaluate(design)
+
+    @property
+    def integral(self) -> bool:
+        return True
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        notices = [*super().notices, origin_notice(self.network, self.channel_capacity)]
+        if self.budget is None and self.ratio is None:
+            notices.append(f"The budget is the input's own fiber length, {self.allowed_length:g}.")
+        return tuple(filter(None, notices))
+
+    def obstacle(self) -> str | None:
+        return self.instance.obstacle()
+
+    def baseline(self) -> Rwa | None:
+        if not self.keep_existing and (self.budget is not None or self.ratio is not None):
+            return None
+        return self._rwa(
+            replace(k, dist=self.length(k.source, k.target)) for k in self.network.links
+        )
+
+    def metrics(self, design: Design) -> dict[str, Any]:
+        figures = summary.metrics(self.rwa_on(design["links"]), design, node_spacing(self.network))
+        laid = figures["length"] - self._kept_length
+        return {"budget": self.allowed_length, "new_length": max(0.0, laid), **figures}
+
+    def describe(self, design: Design, metrics: Mapping[str, Any]) -> list[str]:
+        today = len(self.network.links), self._total(self.network.links)
+        return summary.describe(design, metrics, *today)

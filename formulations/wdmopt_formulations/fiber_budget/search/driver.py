@@ -1,0 +1,119 @@
+"""Runs ever longer walks, and has ``rwa`` turn their best topologies into designs."""
+
+import math
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from wdmopt import Design, Run
+from wdmopt_formulations.fiber_budget import completion
+from wdmopt_formulations.fiber_budget.completion import Completed
+from wdmopt_formulations.fiber_budget.heuristics.topo_f import TopoF
+from wdmopt_formulations.fiber_budget.problem import FiberBudget
+from wdmopt_formulations.fiber_budget.search.walk import Walk
+from wdmopt_formulations.shared.fiber_choice.candidates import Fibers
+
+# Temperatures are relative changes of the score, times the number of links.
+_HOT, _COLD = 0.25, 0.02
+_SHARPNESS = (20.0, 40.0)
+_FIRST_TRIALS_A_LINK = 10
+_MOST_TRIALS_A_PAIR_OF_LINKS = 40
+_GROWTH = 4
+_RWA_STEPS_A_LIGHTPATH = 30
+_START_SHARE, _CYCLE_SHARE, _FINAL_SHARE = 0.05, 0.05, 0.15
+# With few lightpaths, rounding decides as much as the score does, so more topologies get an RWA.
+_FEW_LIGHTPATHS, _SAMPLES_A_CYCLE = 100, 8
+
+
+class Driver:
+    def __init__(self, problem: FiberBudget, run: Run) -> None:
+        self.problem, self.instance, self.run = problem, problem.instance, run
+        self.best: Completed | None = None
+        self.fibers = self.instance.links.frame
+        self.tried: set[bytes] = set()
+        self.timed = run.iterations is None and run.seconds_left < math.inf
+        self.seconds = run.seconds_left
+        self.reserve = min(completion.handover_seconds(problem), 0.3 * self.seconds)
+
+    def designs(self) -> Iterator[Design]:
+        run = self.run
+        for start in self._starts():
+            yield from self._try(start, _START_SHARE, run.iterations)
+        links = int(np.count_nonzero(self.fibers))
+        trials, closing = _FIRST_TRIALS_A_LINK * links, _FINAL_SHARE * self.seconds + self.reserve
+        pace = 0.0
+        while not run.stopped() and not (self.timed and run.lacks(1.05 * closing)):
+            allowed = run.seconds_left - closing if self.timed else math.inf
+            planned = int(min(trials, run.iterations_left))
+            trials = min(_GROWTH * trials, _MOST_TRIALS_A_PAIR_OF_LINKS * links**2)
+            # When no longer walk would fit after this one, this one takes all the time there is.
+            last = pace * (planned + trials) > allowed
+            started, walk = time.monotonic(), Walk(self.instance, self.fibers, run.rng)
+            self._cool(walk, links, math.inf if last else planned, allowed)
+            pace = (time.monotonic() - started) / planned
+            yield from self._try(walk.best, _FINAL_SHARE if last else _CYCLE_SHARE, last=last)
+            if self.instance.lightpaths <= _FEW_LIGHTPATHS:
+                for _ in range(_SAMPLES_A_CYCLE):
+                    yield from self._try(walk.wander(2 * _HOT / links, 3 * links), _CYCLE_SHARE)
+        if self.timed and self.best and not self.best.settled and not run.expired():
+            self.tried.clear()
+            yield from self._try(self.fibers, 1.0, start=self.best.design, last=True)
+
+    def _starts(self) -> Iterator[Fibers]:
+        """A given design, else TOPO_F; and today's network, where that is allowed."""
+        problem, instance, links = self.problem, self.instance, self.instance.links
+        if self.run.start is not None:
+            self.fibers = links.fibers_of(self.run.start["links"])
+            yield self.fibers
+        elif instance.affords(links.frame):
+            self.fibers = TopoF().topology(instance, self.run)
+            yield self.fibers
+        if problem.network.links:
+            today = links.fibers_of([vars(link) for link in problem.network.links])
+            today = np.minimum(today, instance.most)
+            if not links.weak_cut(today):
+                yield today
+
+    def _cool(self, walk: Walk, links: int, trials: float, seconds: float) -> None:
+        run, started, made = self.run, time.monotonic(), 0
+        walk.route(run.rng.uniform(*_SHARPNESS), run)
+        chunk = max(1, min(int(3e5 / (links * self.instance.size)), int(min(trials, 1e9)) // 20))
+        while not run.expired():
+            progress = max(made / trials, (time.monotonic() - started) / seconds)
+            if progress >= 1:
+                return
+            walk.advance(_HOT * (_COLD / _HOT) ** progress / links, chunk)
+            run.count(chunk)
+            made += chunk
+
+    def _try(
+        self,
+        fibers: Fibers,
+        share: float,
+        steps: int | None = None,
+        start: Design | None = None,
+        last: bool = False,
+    ) -> Iterator[Design]:
+        """Give a new, affordable topology its RWA, and keep it unless it needs more wavelengths."""
+        run, key = self.run, np.flatnonzero(fibers).tobytes() + fibers[fibers > 0].tobytes()
+        if key in self.tried or not self.instance.affords(fibers) or run.expired():
+            return
+        self.tried.add(key)
+        steps = steps or _RWA_STEPS_A_LIGHTPATH * self.instance.lightpaths
+        spare = max(run.seconds_left - self.reserve, run.seconds_left / 2)
+        limits = {"start": start, "enough": max(1, run.best_bound)}
+        found = completion.complete(
+            self.problem,
+            fibers,
+            run,
+            iterations=None if last else steps,
+            time_limit=min(share * self.seconds, spare) if self.timed else spare,
+            **limits,
+        )
+        if found is None and self.best is None:  # The share was too short for even a construction.
+            found = completion.complete(self.problem, fibers, run, iterations=0)
+        if found is not None and (self.best is None or found.wavelengths <= self.best.wavelengths):
+            self.best, self.fibers = found, fibers.copy()
+            if found.wavelengths < run.best_objective:
+                yield found.design

@@ -1,0 +1,175 @@
+"""Annealing over topologies. The budget is a penalty, steered so that the walk stays near it."""
+
+import math
+
+import numpy as np
+
+from wdmopt import Run
+from wdmopt_formulations.fiber_budget.instance import Instance
+from wdmopt_formulations.fiber_budget.search.balancing import (
+    Graph,
+    Routing,
+    list_arcs,
+    rebalance,
+    reprice,
+)
+from wdmopt_formulations.fiber_budget.search.moves import (
+    MOST_STEPS,
+    Links,
+    Move,
+    apply,
+    copy_routing,
+    draw,
+    has_bridge,
+)
+from wdmopt_formulations.shared.fiber_choice.candidates import Fibers
+from wdmopt_formulations.shared.kernels import Array, kernel, random_state, uniform
+
+SCORE, OVERSPENT, PENALTY, BEST, SHARPNESS, TEMPERATURE, BUDGET, PROMISE = range(8)
+_MOST_ROUNDS = 8
+_HOPE = 2.0
+_SETTLING_ROUNDS = 2
+_DRAWS_A_TRIAL = 200
+_STEERING = 0.002
+
+
+@kernel
+def anneal(
+    links: Links,
+    now: Routing,
+    trial: Routing,
+    graph: Graph,
+    move: Move,
+    fresh: Array,
+    low: Array,
+    best: Array,
+    state: Array,
+    trials: int,
+) -> None:
+    """Try this many changes. With ``fresh`` requests, the first only routes them.
+
+    ``low`` has room for every node if bridges are forbidden, and is empty otherwise.
+    """
+    sharpness, none = state[SHARPNESS], fresh[:0]
+    list_arcs(now, graph)
+    for _ in range(trials):
+        steps, overspent, threshold, worth = 0, state[OVERSPENT], np.inf, 0.0
+        for slot in range(len(now.load)):
+            worth += now.price[slot] * now.fibers[slot] if now.fibers[slot] else 0.0
+        for _ in range(0 if len(fresh) else _DRAWS_A_TRIAL):
+            steps, overspent, relief = draw(links, now, graph, move), state[OVERSPENT], 0.0
+            for step in range(steps):
+                link, change = move.link[step], move.change[step]
+                overspent += change * links.length[link]
+                # A fiber is worth the price of the present way between its ends, at the margin.
+                marginal = now.distance[links.a[link], links.b[link]] / worth
+                relief += marginal * (state[PROMISE] if change > 0 else -1.0)
+            fine = (
+                state[PENALTY] * (max(overspent, 0.0) - max(state[OVERSPENT], 0.0)) / state[BUDGET]
+            )
+            allowance = -state[TEMPERATURE] * math.log(1 - uniform(move.random)) - fine
+            threshold = state[SCORE] * math.exp(allowance)
+            if steps and relief + allowance >= 0:
+                break
+            steps = 0
+        state[PENALTY] *= 1 + (_STEERING if state[OVERSPENT] > 0 else -_STEERING)
+        state[PENALTY] = min(max(state[PENALTY], 0.1), 1e9)
+        if steps == 0 and len(fresh) == 0:
+            continue
+        copy_routing(now, trial)
+        if not apply(links, trial, move, steps):
+            continue
+        list_arcs(trial, graph)
+        score, passed = np.inf, 0
+        if len(low) == 0 or not has_bridge(trial, graph, low):
+            reprice(trial, sharpness)
+            for _ in range(_MOST_ROUNDS + _SETTLING_ROUNDS):
+                before, score = score, rebalance(trial, graph, fresh, sharpness)
+                fresh, passed = none, passed + (score <= threshold)
+                hopeless = score == np.inf or score - _HOPE * (before - score) > threshold
+                if passed > _SETTLING_ROUNDS or hopeless:
+                    break
+        for slot in range(len(trial.load)):
+            if trial.fibers[slot] == 0 and trial.load[slot] > 1e-3:
+                passed = 0
+        if passed and score < np.inf:
+            copy_routing(trial, now)
+            reprice(now, sharpness)
+            for source in range(len(now.distance)):
+                for target in range(len(now.distance)):
+                    now.distance[source, target] = trial.distance[source, target]
+            for step in range(steps):
+                links.fibers[move.link[step]] += move.change[step]
+            state[SCORE], state[OVERSPENT] = score, overspent
+            if overspent <= 0 and score < state[BEST]:
+                state[BEST] = score
+                for link in range(len(best)):
+                    best[link] = links.fibers[link]
+        list_arcs(now, graph)
+
+
+class Walk:
+    """One walk from a start. ``best`` is the affordable topology of the least score so far."""
+
+    def __init__(self, instance: Instance, start: Fibers, rng: np.random.Generator) -> None:
+        links, size = instance.links, instance.size
+        self.instance, self.best = instance, start.copy()
+        lengths = np.where(links.between >= 0, links.length[links.between], np.inf)
+        nearest = np.argsort(lengths, axis=1, kind="stable")[:, : (links.between >= 0).sum(1).max()]
+        limits = (links.kept, np.maximum(instance.most, start), start.copy())
+        self.links = Links(links.a, links.b, links.length, *limits, links.between, nearest.copy())
+        slots = int(1.3 * np.count_nonzero(start)) + 2 * MOST_STEPS
+        self.now, self.trial = (self._routing(start, slots) for _ in range(2))
+        counts = (size + 1, 2 * slots, size, 1 << size.bit_length())
+        first, arcs, parent, queue = (np.zeros(count, dtype=np.uint32) for count in counts)
+        mark, trail = np.zeros((2, size + 1), dtype=np.int64)
+        self.graph = Graph(first, arcs, parent, queue, mark, trail)
+        link, change = np.zeros((2, MOST_STEPS), dtype=np.int64)
+        self.move = Move(link, change, random_state(rng))
+        self.low = np.zeros(size if links.survivable else 0, dtype=np.int64)
+        self.state = np.zeros(8)
+        self.state[[OVERSPENT, PENALTY]] = links.new_length(start) - instance.budget, 2.0
+        self.state[BUDGET] = max(instance.budget + links.length @ links.kept, 1e-300)
+        self.state[PROMISE] = 0.7
+
+    def _routing(self, start: Fibers, slots: int) -> Routing:
+        links, size, built = self.instance.links, self.instance.size, np.flatnonzero(start)
+        candidate, fibers = np.full(slots, -1), np.zeros(slots, dtype=np.int64)
+        candidate[: len(built)], fibers[: len(built)] = built, start[built]
+        tail = np.column_stack((links.a[candidate], links.b[candidate])).astype(np.uint32).ravel()
+        load, price = np.zeros((2, slots))
+        flow, distance = np.zeros((size, 2 * slots)), np.zeros((size, size))
+        return Routing(candidate, fibers, tail, flow, load, price, distance)
+
+    def route(self, sharpness: float, run: Run) -> None:
+        """Route from scratch, with a sharpness relative to the score that results."""
+        demand, state = self.instance.demand, self.state
+        self.now.flow[:], self.now.load[:], state[SHARPNESS] = 0, 0, 1.0
+        self._anneal(demand, 1)
+        for part in (0.1, 0.2, 0.4, 0.7, 1, 1, 1):
+            if run.expired():
+                return
+            built = self.now.fibers > 0
+            state[SHARPNESS] = (
+                part * sharpness / (self.now.load[built] / self.now.fibers[built]).max()
+            )
+            state[BEST] = math.inf
+            self._anneal(np.zeros_like(demand), 1)
+
+    def advance(self, temperature: float, trials: int) -> None:
+        self.state[TEMPERATURE] = temperature
+        self._anneal(self.instance.demand[:0], trials)
+
+    def wander(self, temperature: float, trials: int) -> Fibers:
+        """The best topology of a short further walk, however it compares with earlier ones."""
+        self.state[BEST] = math.inf
+        self.advance(temperature, trials)
+        return self.best
+
+    def _anneal(self, fresh: Array, trials: int) -> None:
+        arrays = (self.links, self.now, self.trial, self.graph, self.move, fresh, self.low)
+        anneal(*arrays, self.best, self.state, trials)
+
+
+def warm_up(instance: Instance) -> None:
+    Walk(instance, instance.links.frame, np.random.default_rng(0)).advance(0, 0)

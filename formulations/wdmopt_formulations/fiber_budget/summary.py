@@ -1,0 +1,95 @@
+"""Figures about a design, and the lines that show it to people."""
+
+import math
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from wdmopt import Design, Run
+from wdmopt_formulations.rwa.audit import highest_wavelength
+from wdmopt_formulations.rwa.problem import Rwa
+
+_MOST_LINKS_SHOWN = 120
+_SECONDS_FOR_THE_CUT = 0.3
+
+
+def estimates(size: int, lightpaths: int, length: float, spacing: float) -> tuple[float, float]:
+    """Wavelengths and capacity by equations (2) and (3), with T the mean lightpaths a pair."""
+    per_pair = lightpaths / math.comb(size, 2)
+    capacity = size**2.5 * per_pair * spacing / (4 - 4 / math.sqrt(size))
+    return capacity / length, capacity
+
+
+def _limiting_cut(rwa: Rwa) -> dict[str, Any]:
+    from wdmopt_formulations.rwa.bounds.cut_search import limiting_cut
+
+    instance = rwa.instance
+    side = limiting_cut(instance, Run(time_limit=_SECONDS_FOR_THE_CUT)).side
+    side = ~side if 2 * side.sum() > len(side) else side
+    graph = instance.graph
+    return {
+        "nodes": [instance.ids[node] for node in np.flatnonzero(side)],
+        "lightpaths": int(instance.demand[side][:, ~side].sum()),
+        "fibers": int(graph.fibers[side[graph.tail] & ~side[graph.head]].sum()),
+    }
+
+
+def metrics(rwa: Rwa, design: Design, spacing: float | None) -> dict[str, Any]:
+    instance, links, lightpaths = rwa.instance, rwa.network.links, design["lightpaths"]
+    wavelengths = 1 + highest_wavelength(lightpaths, rwa.conversion)
+    length = math.fsum(link.fibers * (link.dist or 0) for link in links)
+    fibers = sum(link.fibers for link in links)
+    load = sum(len(lightpath["route"]) - 1 for lightpath in lightpaths)
+    fewest_hops = instance.graph.hops[instance.source, instance.target]
+    figures = {
+        "length": length,
+        "links": len(links),
+        "fibers": fibers,
+        "lightpaths": len(lightpaths),
+        "capacity": length * wavelengths,
+        "utilization": load / (wavelengths * fibers),
+        "load": load,
+        "shortest_path_load": int(fewest_hops @ instance.count),
+        "limiting_cut": _limiting_cut(rwa),
+    }
+    if spacing and length:
+        guesses = estimates(instance.size, len(lightpaths), length, spacing)
+        figures["ratio"] = length / (instance.size * spacing)
+        figures["estimated_wavelengths"], figures["estimated_capacity"] = guesses
+    return figures
+
+
+def describe(
+    design: Design, figures: Mapping[str, Any], links_today: int, length_today: float
+) -> list[str]:
+    cut = figures["limiting_cut"]
+    lines = [
+        f"{figures['links']} links, {figures['length']:.6g} long; "
+        f"{figures['new_length']:.6g} of the budget of {figures['budget']:.6g} is spent",
+        f"{figures['lightpaths']:,} duplex lightpaths use {figures['utilization']:.0%} of all "
+        f"channels; capacity (length x wavelengths) is {figures['capacity']:.6g}",
+        f"the tightest cut found has {cut['lightpaths']:,} lightpaths on {cut['fibers']} fiber "
+        f"pair(s), with {len(cut['nodes'])} node(s) on one side",
+    ]
+    if today := figures.get("today"):
+        lines.append(f"today: {links_today} links, {length_today:.6g} long, {_need(today)}")
+    if figures["links"] <= _MOST_LINKS_SHOWN:
+        names = (
+            f"{link['source']}-{link['target']}" + f"(x{link['fibers']})" * (link["fibers"] > 1)
+            for link in design["links"]
+        )
+        text = "links: " + ", ".join(names)
+        lines += textwrap.wrap(text, 96, subsequent_indent="  ", break_on_hyphens=False)
+    return lines
+
+
+def _need(today: Mapping[str, Any]) -> str:
+    if today["status"] == "infeasible":
+        return "and they cannot carry every lightpath"
+    if today["status"] == "optimal":
+        return f"and exactly {today['objective']} wavelengths are needed"
+    if today["objective"] is None:
+        return f"and at least {today['bound']} wavelengths are needed"
+    return f"and {today['bound']} to {today['objective']} wavelengths are needed"

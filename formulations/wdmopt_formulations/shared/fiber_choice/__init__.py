@@ -1,0 +1,1 @@
+"""What the problems that choose where to lay fiber have in common."""

@@ -1,0 +1,117 @@
+"""The candidate links as arrays, and the shortest ways to hold the network together."""
+
+import itertools
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wdmopt_formulations.shared.connectivity import weak_cut
+from wdmopt_formulations.shared.fiber_choice.problem import FiberChoice
+from wdmopt_formulations.shared.fiber_graph import all_pairs
+
+Fibers = NDArray[np.int64]
+"""A topology: the number of fiber pairs on each candidate."""
+
+
+class Candidates:
+    """Sorted by length. Candidate c joins the nodes ``a[c]`` < ``b[c]``."""
+
+    def __init__(self, problem: FiberChoice) -> None:
+        self.ids = ids = problem.network.ids
+        self.size, self.survivable = len(ids), problem.survivable
+        rows = sorted(
+            (length, a, b, problem.kept(ids[a], ids[b]))
+            for a, b in itertools.combinations(range(self.size), 2)
+            if (length := problem.length(ids[a], ids[b])) is not None
+        )
+        table = np.array(rows, dtype=np.float64).reshape(-1, 4)
+        self.length = table[:, 0].copy()
+        self.a, self.b, self.kept = (table[:, column].astype(np.int64) for column in (1, 2, 3))
+        self.between = np.full((self.size, self.size), -1, dtype=np.int64)
+        self.between[self.a, self.b] = self.between[self.b, self.a] = np.arange(len(rows))
+
+    def new_length(self, fibers: Fibers) -> float:
+        return float(self.length @ (fibers - self.kept))
+
+    def fibers_of(self, links: list[dict[str, Any]]) -> Fibers:
+        index = {node: position for position, node in enumerate(self.ids)}
+        fibers = np.zeros_like(self.kept)
+        for link in links:
+            fibers[self.between[index[link["source"]], index[link["target"]]]] = link["fibers"]
+        return fibers
+
+    def links_of(self, fibers: Fibers) -> list[dict[str, Any]]:
+        built = np.flatnonzero(fibers)
+        return [
+            {
+                "source": self.ids[self.a[c]],
+                "target": self.ids[self.b[c]],
+                "fibers": int(fibers[c]),
+                "dist": float(self.length[c]),
+            }
+            for c in built[np.lexsort((self.b[built], self.a[built]))]
+        ]
+
+    def weak_cut(self, fibers: Fibers) -> str | None:
+        """A cut in words, if the topology is not connected enough."""
+        built = np.flatnonzero(fibers)
+        ends = [
+            (self.ids[a], self.ids[b]) for a, b in zip(self.a[built], self.b[built], strict=True)
+        ]
+        return weak_cut(self.ids, ends, 1 + self.survivable)
+
+    def distances(self, chosen: NDArray[Any], weight: NDArray[Any]) -> NDArray[np.float64]:
+        """Shortest paths between all nodes over the chosen candidates, each with its weight."""
+        a, b = self.a[chosen], self.b[chosen]
+        return all_pairs(self.size, np.append(a, b), np.append(b, a), np.append(weight, weight))
+
+    def connected(self, fibers: Fibers, among: NDArray[Any] | None = None) -> Fibers:
+        """The topology with the shortest links added that connect it, by Kruskal's rule."""
+        fibers, root = fibers.copy(), list(range(self.size))
+
+        def find(node: int) -> int:
+            while root[node] != node:
+                root[node] = root[root[node]]
+                node = root[node]
+            return node
+
+        parts = self.size
+        extra = range(len(fibers)) if among is None else among.tolist()
+        for candidate in itertools.chain(np.flatnonzero(fibers).tolist(), extra):
+            if (a := find(self.a[candidate])) != (b := find(self.b[candidate])):
+                root[a], parts = b, parts - 1
+                fibers[candidate] = max(fibers[candidate], 1)
+                if parts == 1:
+                    break
+        return fibers
+
+    @cached_property
+    def tree(self) -> Fibers:
+        """The shortest connected topology."""
+        return self.connected(self.kept)
+
+    @cached_property
+    def frame(self) -> Fibers:
+        """The tree, or where it must be survivable, a short topology without bridges."""
+        if not self.survivable:
+            return self.tree
+        fibers = self.tree.copy()
+        while bridges := self._bridges(fibers):
+            built = np.flatnonzero(fibers)
+            spanned = self.distances(built, np.isin(built, bridges) * 1.0)[self.a, self.b]
+            useful = np.flatnonzero((spanned > 0) & (fibers == 0))
+            fibers[useful[np.argmin(self.length[useful] / spanned[useful])]] = 1
+        for candidate in np.flatnonzero(fibers > self.kept)[::-1]:
+            ends = np.concatenate((self.a[fibers > 0], self.b[fibers > 0]))
+            if np.bincount(ends)[[self.a[candidate], self.b[candidate]]].min() > 2:
+                fibers[candidate] = 0
+                fibers[candidate] = bool(self._bridges(fibers))
+        return fibers
+
+    def _bridges(self, fibers: Fibers) -> list[int]:
+        import networkx as nx
+
+        graph = nx.Graph(np.column_stack((self.a, self.b))[fibers > 0].tolist())
+        return [int(self.between[ends]) for ends in nx.bridges(graph)]

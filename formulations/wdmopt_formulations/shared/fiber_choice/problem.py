@@ -1,0 +1,132 @@
+"""The options that say which links may be built, and the recheck of the chosen links."""
+
+import math
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+from wdmopt import InputError, Link, Problem, parameter
+from wdmopt.network import Pair, is_number
+from wdmopt.reading import read_matrix
+from wdmopt_formulations.shared.connectivity import weak_cut
+from wdmopt_formulations.shared.lightpath_audit import is_index, links_by_hop
+
+_MOST_NODES = 2000
+
+
+@dataclass(frozen=True)
+class FiberChoice(Problem):
+    """A design's ``links`` are candidates, and connect all nodes."""
+
+    candidates: Literal["all", "input"] = parameter(
+        "all", help="Build between any two nodes, or only where the input has a link."
+    )
+    distances: str | Mapping[str, Mapping[str, float]] | None = parameter(
+        None, help="A matrix of lengths, for rights of way that are not straight.", metavar="FILE"
+    )
+    keep_existing: bool = parameter(False, help="The input's links stay, and are free.")
+    survivable: bool = parameter(False, help="No single link cut may split the network.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        network = self.network
+        if not 2 <= len(network.nodes) <= _MOST_NODES:
+            raise InputError(
+                f"{self.name} takes 2 to {_MOST_NODES} nodes, not {len(network.nodes)}."
+            )
+        if not network.links and (self.keep_existing or self.candidates == "input"):
+            flag = "--keep-existing" if self.keep_existing else "--candidates input"
+            raise InputError(f"{flag} needs links, and the network has none.")
+        self._load_distances()
+        self._require_lengths()
+
+    def _load_distances(self) -> None:
+        """The numbers replace the file's name, so that a result's record is complete."""
+        source: Any = self.distances
+        notices: tuple[str, ...] = ()
+        if isinstance(source, str | os.PathLike):
+            _, values, notices = read_matrix(source, self.network)
+        elif source is None or isinstance(source, Mapping):
+            values = {(a, b): d for a, row in (source or {}).items() for b, d in dict(row).items()}
+        else:
+            raise InputError("distances must be a file, or lengths as {node: {node: length}}.")
+        nested: dict[str, dict[str, float]] = {}
+        for (a, b), length in values.items():
+            if not {a, b} <= self.network.index.keys() or not is_number(length) or length < 0:
+                raise InputError(f"distances has the bad entry {a!r} - {b!r}: {length!r}.")
+            if not math.isclose(length, values.get((b, a), length), rel_tol=1e-9):
+                raise InputError(
+                    f"The distance from {a!r} to {b!r} is {length:g}, but back it is "
+                    f"{values[b, a]:g}. A link has one length."
+                )
+            if a not in nested.get(b, ()):
+                nested.setdefault(a, {})[b] = float(length)
+        object.__setattr__(self, "distances", None if source is None else nested)
+        object.__setattr__(self, "_distance_notices", notices)
+
+    def _require_lengths(self) -> None:
+        remedy = "Give each node a pos, or the lengths with --distances FILE"
+        for link in self.network.links:
+            if self.length(link.source, link.target) is None:
+                raise InputError(f"Link {link.label} has no length. {remedy}, or each link a dist.")
+        unplaced = [node.id for node in self.network.nodes if node.pos is None]
+        if unplaced and self.candidates == "all" and self.distances is None:
+            other = ", or use --candidates input" if self.network.links else ""
+            raise InputError(
+                f"Node {unplaced[0]!r} has no position, so new links have no length. {remedy}{other}."
+            )
+
+    @cached_property
+    def existing(self) -> dict[Pair, Link]:
+        """The input's links, each under both of its directions."""
+        return links_by_hop(self.network)
+
+    def length(self, a: str, b: str) -> float | None:
+        """A candidate's length: its own, else the matrix's, else straight. None for no candidate."""
+        link = self.existing.get((a, b))
+        if link is not None and link.dist is not None:
+            return link.dist
+        if a == b or (link is None and self.candidates == "input"):
+            return None
+        if isinstance(table := self.distances, dict):
+            given: float | None = table.get(a, {}).get(b, table.get(b, {}).get(a))
+            if given is not None:
+                return given
+        return self.network.distance(a, b)
+
+    def kept(self, a: str, b: str) -> int:
+        """The fiber pairs that stay between two nodes, free of charge."""
+        link = self.existing.get((a, b))
+        return link.fibers if link is not None and self.keep_existing else 0
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return tuple(vars(self)["_distance_notices"])
+
+    def link_violations(self, links: Sequence[Mapping[str, Any]], parallel: bool) -> Iterator[str]:
+        fibers: dict[frozenset[str], int] = {}
+        for link in links:
+            a, b, count = link["source"], link["target"], link["fibers"]
+            label = f"Link {a!r} - {b!r}"
+            length = self.length(a, b) if {a, b} <= self.network.index.keys() else None
+            if length is None or frozenset((a, b)) in fibers:
+                yield f"{label} is {'no candidate' if length is None else 'listed twice'}."
+                return
+            if not is_index(count) or count < 1:
+                yield f"{label} has {count!r} fibers, which is no whole number from 1."
+                return
+            if count > max(1, self.kept(a, b)) and not parallel:
+                yield f"{label} has {count} fiber pairs, without --parallel."
+            if not math.isclose(link.get("dist", length), length, rel_tol=1e-9):
+                yield f"{label} is {length:g} long, not {link['dist']:g}."
+            fibers[frozenset((a, b))] = count
+        for old in self.network.links:
+            if fibers.get(frozenset((old.source, old.target)), 0) < self.kept(
+                old.source, old.target
+            ):
+                yield f"The existing link {old.label} must stay whole."
+        ends = [(link["source"], link["target"]) for link in links]
+        if cut := weak_cut(self.network.ids, ends, 1 + self.survivable):
+            yield f"The links must {'survive any cut' if self.survivable else 'connect'}, but {cut}."
