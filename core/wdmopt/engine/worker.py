@@ -36,8 +36,8 @@ _idle_lock = threading.Lock()
 
 
 def _surroundings() -> tuple[Any, ...]:
-    """A worker serves only while it would see the same plugins, licenses and files."""
-    return os.getpid(), Path.cwd(), list(sys.path), dict(os.environ)
+    """A worker serves only its own parent, and only while it would import the same plugins."""
+    return os.getpid(), list(sys.path)
 
 
 class _Worker:
@@ -108,9 +108,10 @@ def _job(method: Method[Any], problem: Problem, run: Run) -> bytes:
     arguments = {name: getattr(run, name) for name in shipped}
     deadline = time.monotonic() + run.seconds_left
     try:
-        return bytes(cloudpickle.dumps((method, problem, deadline, known, arguments)))
+        job = cloudpickle.dumps((method, problem, deadline, known, arguments))
     except Exception as error:
         raise PluginError(f"It cannot be pickled for its process: {describe(error)}") from error
+    return pickle.dumps((Path.cwd(), dict(os.environ), job))
 
 
 def perform_in_worker(

@@ -45,7 +45,12 @@ class _Relay(Listener):
 
 
 def _run_job(payload: bytes, relay: _Relay) -> None:
-    method, problem, deadline, known, arguments = pickle.loads(payload)
+    folder, environment, job = pickle.loads(payload)
+    # Licenses and log files are found as the parent would find them now.
+    os.chdir(folder)
+    os.environ.clear()
+    os.environ.update(environment)
+    method, problem, deadline, known, arguments = pickle.loads(job)
     relay.design, relay.objective, relay.bound = known
     run = Run(**arguments, time_limit=deadline - time.monotonic(), listener=relay)
     perform(method, problem, run)
