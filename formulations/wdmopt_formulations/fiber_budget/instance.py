@@ -61,9 +61,8 @@ class Instance:
 
     def obstacle(self) -> str | None:
         links = self.links
-        if cut := links.weak_cut(np.ones_like(links.kept)):
-            goal = "survive a cut" if links.survivable else "connect the network"
-            return f"The candidate links cannot {goal}: {cut}."
+        if reason := links.obstacle():
+            return reason
         least = links.new_length(links.tree)
         if least > self.budget:
             return (

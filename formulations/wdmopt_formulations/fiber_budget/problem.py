@@ -89,14 +89,9 @@ class FiberBudget(FiberChoice):
 
     def rwa_on(self, links: Iterable[Mapping[str, Any]]) -> Rwa:
         """The routing and wavelength assignment that a design's links leave to solve."""
-        return self._rwa(
-            Link(a, b, self.length(a, b), fibers=link["fibers"])
-            for link in links
-            for a, b in [(link["source"], link["target"])]
-        )
-
-    def _rwa(self, links: Iterable[Link]) -> Rwa:
-        network = Network(self.network.nodes, tuple(links), lightpaths=self.requests)
+        ends = ((link["source"], link["target"], link["fibers"]) for link in links)
+        built = tuple(Link(a, b, self.length(a, b), fibers=fibers) for a, b, fibers in ends)
+        network = Network(self.network.nodes, built, lightpaths=self.requests)
         return Rwa(network, duplex=True, conversion=self.conversion)
 
     def _total(self, links: Iterable[Link]) -> float:
@@ -138,9 +133,7 @@ class FiberBudget(FiberChoice):
     def baseline(self) -> Rwa | None:
         if not self.keep_existing and (self.budget is not None or self.ratio is not None):
             return None
-        return self._rwa(
-            replace(k, dist=self.length(k.source, k.target)) for k in self.network.links
-        )
+        return self.rwa_on(self.todays_links())
 
     def metrics(self, design: Design) -> dict[str, Any]:
         figures = summary.metrics(self.rwa_on(design["links"]), design, node_spacing(self.network))

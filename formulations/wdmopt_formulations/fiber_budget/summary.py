@@ -10,8 +10,8 @@ import numpy as np
 from wdmopt import Design, Run
 from wdmopt_formulations.rwa.audit import highest_wavelength
 from wdmopt_formulations.rwa.problem import Rwa
+from wdmopt_formulations.shared.link_listing import link_lines
 
-_MOST_LINKS_SHOWN = 120
 _SECONDS_FOR_THE_CUT = 0.3
 
 
@@ -75,14 +75,7 @@ def describe(
     ]
     if today := figures.get("today"):
         lines.append(f"today: {links_today} links, {length_today:.6g} long, {_need(today)}")
-    if figures["links"] <= _MOST_LINKS_SHOWN:
-        names = (
-            f"{link['source']}-{link['target']}" + f"(x{link['fibers']})" * (link["fibers"] > 1)
-            for link in design["links"]
-        )
-        text = "links: " + ", ".join(names)
-        lines += textwrap.wrap(text, 96, subsequent_indent="  ", break_on_hyphens=False)
-    return lines
+    return lines + link_lines(design["links"])
 
 
 def _need(today: Mapping[str, Any]) -> str:

@@ -117,7 +117,7 @@ class CutGrowth:
         self.work = Scratch(row[2], row[3], row[4], square[2], np.zeros((size, size)), codes, seen)
         counts = instance.requests[np.triu_indices(size, 1)]
         self.arguments = (self.links, instance.demand, bool((counts == counts[0]).all()), literal)
-        for link in np.flatnonzero(candidates.frame):
+        for link in np.flatnonzero(candidates.frame).tolist():
             self.build(link, int(candidates.frame[link]))
 
     def next_link(self) -> int:

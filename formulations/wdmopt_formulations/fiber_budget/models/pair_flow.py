@@ -11,6 +11,7 @@ from wdmopt_formulations.fiber_budget.models import parts
 from wdmopt_formulations.fiber_budget.models.link_model import LinkModel, enough_wavelengths
 from wdmopt_formulations.fiber_budget.problem import FiberBudget
 from wdmopt_formulations.shared.fiber_choice.candidates import Fibers
+from wdmopt_formulations.shared.fiber_choice.modeling import add_connectivity, new_model
 
 
 class PairFlow(LinkModel):
@@ -35,7 +36,7 @@ class PairFlow(LinkModel):
         conversion = problem.conversion and not self.continuity
         problem = replace(problem, parallel=False, conversion=conversion)
         instance, kept = problem.instance, problem.instance.links.kept
-        model = parts.new_model(instance)
+        model = new_model("fiber-budget", instance.links, instance.most)
         model.continuity, model.ceiling = self.continuity, enough_wavelengths(problem)
         model.width = width = {link: max(1, int(kept[link])) for link in model.links}
         layers = model.ceiling if self.continuity else 1
@@ -60,7 +61,7 @@ class PairFlow(LinkModel):
         model.lowest_first = pyo.Constraint(
             range(1, layers), rule=lambda _, w: used[w] <= used[w - 1]
         )
-        parts.add_connectivity(model, instance, z.__getitem__)
+        add_connectivity(model, instance.links, instance.demand, z.__getitem__)
         return model
 
     def fibers_in(self, model: Any, link: int) -> int:

@@ -1,4 +1,4 @@
-"""The parts that the models share: flows of lightpaths, and the rule that links connect."""
+"""The parts that the models share: flows of lightpaths, and the budget."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -8,7 +8,6 @@ import numpy as np
 
 from wdmopt_formulations.fiber_budget.instance import Instance
 
-Arc = tuple[int, int]
 
 
 class Commodity(NamedTuple):
@@ -28,20 +27,6 @@ def by_source(instance: Instance) -> list[Commodity]:
 
 def by_pair(instance: Instance) -> list[Commodity]:
     return [Commodity(s, {t: n}) for s, counts in by_source(instance) for t, n in counts.items()]
-
-
-def new_model(instance: Instance) -> Any:
-    """A model with the links that can be built, as the set ``links`` and as arcs."""
-    import pyomo.environ as pyo
-
-    model, links = pyo.ConcreteModel(name="fiber-budget"), instance.links
-    model.links = pyo.Set(initialize=np.flatnonzero(instance.most).tolist())
-    model.ends = {c: (int(links.a[c]), int(links.b[c])) for c in model.links}
-    model.arcs = pyo.Set(initialize=[arc for e in model.ends.values() for arc in (e, e[::-1])])
-    model.neighbors = defaultdict(list)
-    for tail, head in model.arcs:
-        model.neighbors[tail].append(head)
-    return model
 
 
 def spending(instance: Instance, fibers: Callable[[int], Any], model: Any) -> Any:
@@ -87,25 +72,3 @@ def add_flows(
     model.carried = pyo.Expression(model.links, model.layers, rule=carried)
 
 
-def add_connectivity(model: Any, instance: Instance, fibers: Callable[[int], Any]) -> None:
-    """One path, or two disjoint ones, from node 0 to each node, unless the requests force that."""
-    import pyomo.environ as pyo
-    from scipy.sparse.csgraph import connected_components
-
-    survivable, others = instance.links.survivable, range(1, instance.size)
-    if not survivable and connected_components(instance.demand)[0] == 1:
-        return
-    model.reach = reach = pyo.Var(others, model.arcs, bounds=(0, 1))
-
-    def conservation(_: Any, target: int, node: int) -> Any:
-        arriving = sum(
-            reach[target, o, node] - reach[target, node, o] for o in model.neighbors[node]
-        )
-        return arriving == (1 + survivable) * (node == target)
-
-    def only_if_built(_: Any, target: int, link: int) -> Any:
-        a, b = model.ends[link]
-        return reach[target, a, b] + reach[target, b, a] <= fibers(link)
-
-    model.reached = pyo.Constraint(others, others, rule=conservation)
-    model.reached_on_links = pyo.Constraint(others, model.links, rule=only_if_built)

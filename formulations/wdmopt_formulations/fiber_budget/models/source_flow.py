@@ -16,6 +16,7 @@ from wdmopt_formulations.fiber_budget.models import parts
 from wdmopt_formulations.fiber_budget.models.link_model import LinkModel, enough_wavelengths
 from wdmopt_formulations.fiber_budget.problem import FiberBudget
 from wdmopt_formulations.shared.fiber_choice.candidates import Fibers
+from wdmopt_formulations.shared.fiber_choice.modeling import add_connectivity, new_model
 
 _MOST_NODES_FOR_ALL_CUTS = 9
 _MOST_NODES_IN_AUTO = 11
@@ -48,7 +49,7 @@ def build_levels(
     """
     import pyomo.environ as pyo
 
-    links, model = instance.links, parts.new_model(instance)
+    links, model = instance.links, new_model("fiber-budget", instance.links, instance.most)
     model.continuity, model.ceiling = continuity, levels[-1]
     layers = levels[-1] if continuity else 1
     parts.add_flows(model, instance.size, parts.by_source(instance), layers, whole_flows)
@@ -82,7 +83,7 @@ def build_levels(
         for w in levels:
             fibers = max(-(-crossing // w), 1 + links.survivable)
             model.cuts.add(sum(z[c, w] for c in across) >= fibers * y[w])
-    parts.add_connectivity(model, instance, lambda c: sum(z[c, w] for w in levels))
+    add_connectivity(model, instance.links, instance.demand, lambda c: sum(z[c, w] for w in levels))
     return model
 
 

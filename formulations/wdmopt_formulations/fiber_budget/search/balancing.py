@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wdmopt_formulations.shared.kernels import Array, inline_kernel, inner_kernel
+from wdmopt_formulations.shared.kernels import Array, inline_kernel, inner_kernel, int64
 
 _LEAST_PRICE = 1e-9
 _DUST = 1e-7
 
 
 class Routing(NamedTuple):
-    """A slot holds a candidate, or -1. One that holds a candidate with no fibers is being emptied."""
+    """A slot holds a candidate, or -1. A candidate with no fibers is being emptied."""
 
     candidate: Array
     fibers: Array
@@ -139,9 +139,9 @@ def _divert(
     step = min(step, math.log(relieved / gained) / (2 * sharp))
     growth = math.exp(min(sharp * step, 20.0))
     for position in range(begin, count):
-        _push(routing, source, np.int64(trail[position]), -step, 1 / growth)
+        _push(routing, source, int64(trail[position]), -step, 1 / growth)
     while end != node:
-        _push(routing, source, np.int64(graph.parent[end]), step, growth)
+        _push(routing, source, int64(graph.parent[end]), step, growth)
         end = tail[graph.parent[end]]
 
 
@@ -159,10 +159,10 @@ def rebalance(routing: Routing, graph: Graph, fresh: Array, sharpness: float) ->
             if distance[node] == np.inf:
                 return np.inf
         for target in range(size if len(fresh) else 0):
-            node = np.int64(target)
+            node = int64(target)
             while node != source:
-                _push(routing, source, np.int64(graph.parent[node]), fresh[source, target] / 2, 1.0)
-                node = np.int64(tail[graph.parent[node]])
+                _push(routing, source, int64(graph.parent[node]), fresh[source, target] / 2, 1.0)
+                node = int64(tail[graph.parent[node]])
         for position in range(graph.first[size]):
             arc = graph.arcs[position]
             if flow[arc] > _DUST and (
@@ -170,7 +170,7 @@ def rebalance(routing: Routing, graph: Graph, fresh: Array, sharpness: float) ->
             ):
                 for _ in range(1 if routing.fibers[arc >> 1] else 4 * size):
                     stamp += 1
-                    _divert(routing, graph, source, np.int64(arc), stamp, sharpness)
+                    _divert(routing, graph, source, int64(arc), stamp, sharpness)
                     if flow[arc] <= _DUST:
                         break
     return reprice(routing, sharpness)

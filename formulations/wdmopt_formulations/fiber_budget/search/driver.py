@@ -16,7 +16,7 @@ from wdmopt_formulations.shared.fiber_choice.candidates import Fibers
 
 # Temperatures are relative changes of the score, times the number of links.
 _HOT, _COLD = 0.25, 0.02
-_SHARPNESS = (20.0, 40.0)
+_SHARPNESS = (25.0, 45.0)
 _FIRST_TRIALS_A_LINK = 10
 _MOST_TRIALS_A_PAIR_OF_LINKS = 40
 _GROWTH = 4
@@ -70,7 +70,7 @@ class Driver:
             self.fibers = TopoF().topology(instance, self.run)
             yield self.fibers
         if problem.network.links:
-            today = links.fibers_of([vars(link) for link in problem.network.links])
+            today = links.fibers_of(problem.todays_links())
             today = np.minimum(today, instance.most)
             if not links.weak_cut(today):
                 yield today

@@ -13,21 +13,17 @@ from wdmopt_formulations.fiber_budget.search.balancing import (
     rebalance,
     reprice,
 )
-from wdmopt_formulations.fiber_budget.search.moves import (
-    MOST_STEPS,
-    Links,
-    Move,
-    apply,
-    copy_routing,
-    draw,
-    has_bridge,
-)
+from wdmopt_formulations.fiber_budget.search.trials import apply, copy_routing
+from wdmopt_formulations.shared.fiber_choice.moves import MOST_STEPS, Links, Move, alter, draw, has_bridge, make_links, make_move
 from wdmopt_formulations.shared.fiber_choice.candidates import Fibers
-from wdmopt_formulations.shared.kernels import Array, kernel, random_state, uniform
+from wdmopt_formulations.shared.kernels import Array, kernel, uniform
 
-SCORE, OVERSPENT, PENALTY, BEST, SHARPNESS, TEMPERATURE, BUDGET, PROMISE = range(8)
+SCORE, OVERSPENT, PENALTY, BEST, SHARPNESS, TEMPERATURE, BUDGET = range(7)
 _MOST_ROUNDS = 8
 _HOPE = 2.0
+"""A trial is given up once this many times its last gain would still not be enough."""
+_PROMISE = 0.7
+"""A new fiber relieves less than its worth at the margin: about this part of it."""
 _SETTLING_ROUNDS = 2
 _DRAWS_A_TRIAL = 200
 _STEERING = 0.002
@@ -36,6 +32,7 @@ _STEERING = 0.002
 @kernel
 def anneal(
     links: Links,
+    length: Array,
     now: Routing,
     trial: Routing,
     graph: Graph,
@@ -48,22 +45,21 @@ def anneal(
 ) -> None:
     """Try this many changes. With ``fresh`` requests, the first only routes them.
 
-    ``low`` has room for every node if bridges are forbidden, and is empty otherwise.
+    ``low`` is the room that ``has_bridge`` needs, and is empty where bridges are allowed.
     """
     sharpness, none = state[SHARPNESS], fresh[:0]
-    list_arcs(now, graph)
     for _ in range(trials):
         steps, overspent, threshold, worth = 0, state[OVERSPENT], np.inf, 0.0
         for slot in range(len(now.load)):
             worth += now.price[slot] * now.fibers[slot] if now.fibers[slot] else 0.0
         for _ in range(0 if len(fresh) else _DRAWS_A_TRIAL):
-            steps, overspent, relief = draw(links, now, graph, move), state[OVERSPENT], 0.0
+            steps, overspent, relief = draw(links, move, 0.02), state[OVERSPENT], 0.0
             for step in range(steps):
                 link, change = move.link[step], move.change[step]
-                overspent += change * links.length[link]
+                overspent += change * length[link]
                 # A fiber is worth the price of the present way between its ends, at the margin.
                 marginal = now.distance[links.a[link], links.b[link]] / worth
-                relief += marginal * (state[PROMISE] if change > 0 else -1.0)
+                relief += marginal * (_PROMISE if change > 0 else -1.0)
             fine = (
                 state[PENALTY] * (max(overspent, 0.0) - max(state[OVERSPENT], 0.0)) / state[BUDGET]
             )
@@ -80,8 +76,10 @@ def anneal(
         if not apply(links, trial, move, steps):
             continue
         list_arcs(trial, graph)
+        for step in range(steps):
+            alter(links, move.link[step], move.change[step])
         score, passed = np.inf, 0
-        if len(low) == 0 or not has_bridge(trial, graph, low):
+        if len(low) == 0 or not has_bridge(links, low):
             reprice(trial, sharpness)
             for _ in range(_MOST_ROUNDS + _SETTLING_ROUNDS):
                 before, score = score, rebalance(trial, graph, fresh, sharpness)
@@ -98,14 +96,14 @@ def anneal(
             for source in range(len(now.distance)):
                 for target in range(len(now.distance)):
                     now.distance[source, target] = trial.distance[source, target]
-            for step in range(steps):
-                links.fibers[move.link[step]] += move.change[step]
             state[SCORE], state[OVERSPENT] = score, overspent
             if overspent <= 0 and score < state[BEST]:
                 state[BEST] = score
                 for link in range(len(best)):
                     best[link] = links.fibers[link]
-        list_arcs(now, graph)
+        else:
+            for step in range(steps):
+                alter(links, move.link[step], -move.change[step])
 
 
 class Walk:
@@ -114,23 +112,18 @@ class Walk:
     def __init__(self, instance: Instance, start: Fibers, rng: np.random.Generator) -> None:
         links, size = instance.links, instance.size
         self.instance, self.best = instance, start.copy()
-        lengths = np.where(links.between >= 0, links.length[links.between], np.inf)
-        nearest = np.argsort(lengths, axis=1, kind="stable")[:, : (links.between >= 0).sum(1).max()]
-        limits = (links.kept, np.maximum(instance.most, start), start.copy())
-        self.links = Links(links.a, links.b, links.length, *limits, links.between, nearest.copy())
+        self.links = make_links(links, instance.most, start)
         slots = int(1.3 * np.count_nonzero(start)) + 2 * MOST_STEPS
         self.now, self.trial = (self._routing(start, slots) for _ in range(2))
         counts = (size + 1, 2 * slots, size, 1 << size.bit_length())
         first, arcs, parent, queue = (np.zeros(count, dtype=np.uint32) for count in counts)
         mark, trail = np.zeros((2, size + 1), dtype=np.int64)
         self.graph = Graph(first, arcs, parent, queue, mark, trail)
-        link, change = np.zeros((2, MOST_STEPS), dtype=np.int64)
-        self.move = Move(link, change, random_state(rng))
-        self.low = np.zeros(size if links.survivable else 0, dtype=np.int64)
-        self.state = np.zeros(8)
+        self.move = make_move(rng)
+        self.low = np.zeros((4 if links.survivable else 0, size), dtype=np.int64)
+        self.state = np.zeros(7)
         self.state[[OVERSPENT, PENALTY]] = links.new_length(start) - instance.budget, 2.0
-        self.state[BUDGET] = max(instance.budget + links.length @ links.kept, 1e-300)
-        self.state[PROMISE] = 0.7
+        self.state[BUDGET] = (instance.budget + links.length @ links.kept) or 1.0
 
     def _routing(self, start: Fibers, slots: int) -> Routing:
         links, size, built = self.instance.links, self.instance.size, np.flatnonzero(start)
@@ -167,7 +160,7 @@ class Walk:
         return self.best
 
     def _anneal(self, fresh: Array, trials: int) -> None:
-        arrays = (self.links, self.now, self.trial, self.graph, self.move, fresh, self.low)
+        arrays = (self.links, self.instance.links.length, self.now, self.trial, self.graph, self.move, fresh, self.low)
         anneal(*arrays, self.best, self.state, trials)
 
 

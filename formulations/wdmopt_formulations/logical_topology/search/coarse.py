@@ -11,11 +11,10 @@ from wdmopt_formulations.logical_topology.search.layout import Layout, Plant
 from wdmopt_formulations.logical_topology.search.moves import (
     Move,
     propose,
-    regulate,
     settle,
-    tolerance,
 )
 from wdmopt_formulations.shared.kernels import Array, kernel
+from wdmopt_formulations.shared.thermostat import regulate, tolerance
 
 
 class Reach(NamedTuple):
@@ -107,7 +106,7 @@ def anneal_coarsely(
     for made in range(moves):
         if value == 0:
             return made, value
-        threshold = value + tolerance(move)
+        threshold = value + tolerance(move.temperature, move.random)
         count, keep = propose(layout, plant, move, scratch)
         new = value
         if keep:
@@ -119,7 +118,7 @@ def anneal_coarsely(
             keep = new <= threshold
             if keep and plant.delayed and not repairing:
                 keep = violation(demands, graph, scratch) == 0
-        regulate(move, new - value if keep else 0.0, uphill_rate)
+        regulate(move.temperature, new - value if keep else 0.0, uphill_rate)
         value = new if keep else value
         settle(layout, kept, plant, move, count, keep)
     return moves, value

@@ -19,11 +19,10 @@ from wdmopt_formulations.logical_topology.search.moves import (
     Move,
     copy_slot,
     propose,
-    regulate,
     settle,
-    tolerance,
 )
 from wdmopt_formulations.shared.kernels import Array, inner_kernel, int64, kernel
+from wdmopt_formulations.shared.thermostat import regulate, tolerance
 
 _MOST_ROUNDS = 12
 _HOPE = 2.0
@@ -117,7 +116,7 @@ def anneal_finely(
     score = balance(demands, graph, flows, scratch, sharpness, _ONE)[0]
     total, entropy = price_totals(flows.price, sharpness)
     for _ in range(moves):
-        threshold = score + tolerance(move)
+        threshold = score + tolerance(move.temperature, move.random)
         count, keep = propose(layout, plant, move, scratch)
         # Any prices give a bound, so today's reject most moves before any traffic is moved.
         if (
@@ -141,4 +140,4 @@ def anneal_finely(
             total, entropy = price_totals(flows.price, sharpness)
             if bound < best.figures[RECORD] * (1 - 1e-5) and best.figures[CREDIT] > 0:
                 _inspect(demands, layout, trial, scratch, sharpness, best)
-        regulate(move, score - before, uphill_rate)
+        regulate(move.temperature, score - before, uphill_rate)

@@ -4,7 +4,6 @@ Every transmitter always faces one receiver, so degrees need no checks. A slot s
 faces its own node, repeats a lightpath, or finds no free wavelength.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +17,6 @@ MOST_SLOTS = 4
 _THREE_WAY_CHANCE = 0.35
 _RELAY_CHANCE = 0.4
 _GO_DARKER_CHANCE = 0.05
-_REGULATION = 0.03
 
 
 class Move(NamedTuple):
@@ -28,22 +26,6 @@ class Move(NamedTuple):
     changed: Array
     random: Array
     temperature: Array
-
-
-@inner_kernel
-def tolerance(move: Move) -> float:
-    """How much worse the next state may be, by Metropolis's rule."""
-    return float(-move.temperature[0] * math.log(1 - uniform(move.random)))
-
-
-@inner_kernel
-def regulate(move: Move, rise: float, uphill_rate: float) -> None:
-    """Steer the temperature so that this part of all moves are accepted and clearly uphill.
-
-    That spares us a temperature scale, which differs a hundredfold between instances.
-    """
-    uphill = rise > 0.1 * move.temperature[0]
-    move.temperature[0] = min(move.temperature[0] * (1 + _REGULATION * (uphill_rate - uphill)), 1e3)
 
 
 @inner_kernel

@@ -62,14 +62,31 @@ class Candidates:
         ]
         return weak_cut(self.ids, ends, 1 + self.survivable)
 
+    def obstacle(self) -> str | None:
+        """Why even all candidates together would not do."""
+        if cut := self.weak_cut(np.ones_like(self.kept)):
+            goal = "survive a cut" if self.survivable else "connect the network"
+            return f"The candidate links cannot {goal}: {cut}."
+        return None
+
     def distances(self, chosen: NDArray[Any], weight: NDArray[Any]) -> NDArray[np.float64]:
         """Shortest paths between all nodes over the chosen candidates, each with its weight."""
         a, b = self.a[chosen], self.b[chosen]
         return all_pairs(self.size, np.append(a, b), np.append(b, a), np.append(weight, weight))
 
-    def connected(self, fibers: Fibers, among: NDArray[Any] | None = None) -> Fibers:
-        """The topology with the shortest links added that connect it, by Kruskal's rule."""
-        fibers, root = fibers.copy(), list(range(self.size))
+    def degrees(self, fibers: Fibers) -> NDArray[np.int64]:
+        """The number of links at each node."""
+        return np.bincount(np.append(self.a[fibers > 0], self.b[fibers > 0]), minlength=self.size)
+
+    def connected(
+        self, fibers: Fibers, among: NDArray[Any] | None = None, max_degree: float = np.inf
+    ) -> Fibers:
+        """The topology with links added that connect it, by Kruskal's rule.
+
+        They are taken in the order of ``among``, by default shortest first. A limit on the degree
+        may leave it unconnected.
+        """
+        fibers, root, degree = fibers.copy(), list(range(self.size)), self.degrees(fibers)
 
         def find(node: int) -> int:
             while root[node] != node:
@@ -80,8 +97,11 @@ class Candidates:
         parts = self.size
         extra = range(len(fibers)) if among is None else among.tolist()
         for candidate in itertools.chain(np.flatnonzero(fibers).tolist(), extra):
-            if (a := find(self.a[candidate])) != (b := find(self.b[candidate])):
+            ends = [self.a[candidate], self.b[candidate]]
+            a, b = map(find, ends)
+            if a != b and (fibers[candidate] or degree[ends].max() < max_degree):
                 root[a], parts = b, parts - 1
+                degree[ends] += fibers[candidate] == 0
                 fibers[candidate] = max(fibers[candidate], 1)
                 if parts == 1:
                     break
@@ -104,8 +124,7 @@ class Candidates:
             useful = np.flatnonzero((spanned > 0) & (fibers == 0))
             fibers[useful[np.argmin(self.length[useful] / spanned[useful])]] = 1
         for candidate in np.flatnonzero(fibers > self.kept)[::-1]:
-            ends = np.concatenate((self.a[fibers > 0], self.b[fibers > 0]))
-            if np.bincount(ends)[[self.a[candidate], self.b[candidate]]].min() > 2:
+            if self.degrees(fibers)[[self.a[candidate], self.b[candidate]]].min() > 2:
                 fibers[candidate] = 0
                 fibers[candidate] = bool(self._bridges(fibers))
         return fibers

@@ -72,11 +72,15 @@ class FiberChoice(Problem):
             if self.length(link.source, link.target) is None:
                 raise InputError(f"Link {link.label} has no length. {remedy}, or each link a dist.")
         unplaced = [node.id for node in self.network.nodes if node.pos is None]
-        if unplaced and self.candidates == "all" and self.distances is None:
+        if unplaced and self._needs_lengths and self.candidates == "all" and self.distances is None:
             other = ", or use --candidates input" if self.network.links else ""
             raise InputError(
-                f"Node {unplaced[0]!r} has no position, so new links have no length. {remedy}{other}."
+                f"Node {unplaced[0]!r} has no position to measure links from. {remedy}{other}."
             )
+
+    @property
+    def _needs_lengths(self) -> bool:
+        return True
 
     @cached_property
     def existing(self) -> dict[Pair, Link]:
@@ -84,12 +88,14 @@ class FiberChoice(Problem):
         return links_by_hop(self.network)
 
     def length(self, a: str, b: str) -> float | None:
-        """A candidate's length: its own, else the matrix's, else straight. None for no candidate."""
+        """A candidate's length: its own, else the matrix's, else straight. Else None."""
         link = self.existing.get((a, b))
-        if link is not None and link.dist is not None:
-            return link.dist
         if a == b or (link is None and self.candidates == "input"):
             return None
+        if not self._needs_lengths:
+            return 1.0
+        if link is not None and link.dist is not None:
+            return link.dist
         if isinstance(table := self.distances, dict):
             given: float | None = table.get(a, {}).get(b, table.get(b, {}).get(a))
             if given is not None:
@@ -103,7 +109,11 @@ class FiberChoice(Problem):
 
     @property
     def notices(self) -> tuple[str, ...]:
-        return tuple(vars(self)["_distance_notices"])
+        return (*super().notices, *vars(self)["_distance_notices"])
+
+    def todays_links(self) -> list[dict[str, Any]]:
+        """The input's links, as a design would list them."""
+        return [{"source": k.source, "target": k.target, "fibers": k.fibers} for k in self.network.links]
 
     def link_violations(self, links: Sequence[Mapping[str, Any]], parallel: bool) -> Iterator[str]:
         fibers: dict[frozenset[str], int] = {}
@@ -129,4 +139,5 @@ class FiberChoice(Problem):
                 yield f"The existing link {old.label} must stay whole."
         ends = [(link["source"], link["target"]) for link in links]
         if cut := weak_cut(self.network.ids, ends, 1 + self.survivable):
-            yield f"The links must {'survive any cut' if self.survivable else 'connect'}, but {cut}."
+            goal = "survive any cut" if self.survivable else "connect all nodes"
+            yield f"The links must {goal}, but {cut}."

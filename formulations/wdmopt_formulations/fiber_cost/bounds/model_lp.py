@@ -1,0 +1,36 @@
+"""The bound ``lp``."""
+
+from wdmopt import Bound, Infeasible, Run
+from wdmopt_formulations.fiber_cost.bounds.flow_tree import best_tangent
+from wdmopt_formulations.fiber_cost.hop_model import build_hop_model, model_size, unit_of
+from wdmopt_formulations.fiber_cost.problem import FiberCost
+
+_DEPTH = 5
+_MOST_VARIABLES = 200_000
+_MOST_VARIABLES_IN_AUTO = 25_000
+
+
+class ModelLp(Bound[FiberCost]):
+    """The LP of hop-indexed, with all depths from five on in one."""
+
+    cheap = False
+    uses_solver = True
+
+    def refusal(self, problem: FiberCost) -> str | None:
+        if model_size(problem.instance, _DEPTH) > _MOST_VARIABLES:
+            return f"its LP would have more than {_MOST_VARIABLES:,} variables. Use flow-dual."
+        return None
+
+    def share(self, problem: FiberCost) -> float:
+        instance = problem.instance
+        has_exact_model = instance.switch.linear and instance.size <= 12
+        small = model_size(instance, _DEPTH) <= _MOST_VARIABLES_IN_AUTO
+        return 0.4 if small and not has_exact_model else 0.0
+
+    def compute(self, problem: FiberCost, run: Run) -> float:
+        instance = problem.instance
+        slope, offset = best_tangent(instance)
+        outcome = run.solve(build_hop_model(instance, slope, _DEPTH, relaxed=True))
+        if outcome.stop == "infeasible":
+            raise Infeasible("Even fractional links cannot connect the nodes within the degree.")
+        return 0.0 if outcome.bound is None else outcome.bound * unit_of(instance, slope) + offset

@@ -1,0 +1,37 @@
+"""A linear switching cost that never exceeds the true one, so linear bounds serve every fabric."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wdmopt_formulations.fiber_cost.instance import Instance
+
+
+class Tangent(NamedTuple):
+    """The switching cost is at least ``offset`` + ``slope`` x all ports."""
+
+    slope: float
+    offset: float
+
+
+def tangent_at(instance: Instance, level: float) -> Tangent:
+    """The line through the cost at ``level`` ports and at one more; ports come in whole numbers.
+
+    A node whose own lightpaths take more than that is held to what they cost.
+    """
+    switch = instance.switch
+    if switch.linear:
+        return Tangent(switch.factor, 0.0)
+    level = float(np.floor(level))
+    slope = float(switch.cost(level + 1) - switch.cost(level))
+    ports = np.maximum(instance.demand.sum(axis=1), level)
+    return Tangent(slope, float((switch.cost(ports) - slope * ports).sum()))
+
+
+def tangents(instance: Instance) -> list[Tangent]:
+    """Those worth trying: from the least busy node's own ports up to routes of many hops."""
+    if instance.switch.linear:
+        return [tangent_at(instance, 0)]
+    own = instance.demand.sum(axis=1)
+    levels = np.geomspace(max(1, own.min()), max(2, own.mean() * np.log2(instance.size + 2)), 16)
+    return [tangent_at(instance, level) for level in np.unique(levels.round())]

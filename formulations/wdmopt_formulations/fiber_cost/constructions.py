@@ -1,0 +1,85 @@
+"""The heuristics ``greedy`` (the paper's Algorithm 1) and ``existing``."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from wdmopt import Design, Heuristic, Run
+from wdmopt_formulations.fiber_cost.compilation import compile_kernels
+from wdmopt_formulations.fiber_cost.instance import Instance
+from wdmopt_formulations.fiber_cost.problem import FiberCost
+from wdmopt_formulations.shared.fiber_choice.candidates import Fibers
+
+# Pricing a convex fabric means routing everything, so beyond 100 links budgets grow by 1% each.
+_BUDGET_GROWTH = 1.01
+
+
+def handover_seconds(instance: Instance) -> float:
+    """Roughly what it takes to write a design out, recheck it and sum it up."""
+    return 1.5e-5 * int(np.count_nonzero(instance.requests))
+
+
+def greedy_topology(instance: Instance, run: Run, reserve: float) -> Fibers:
+    """Each added link is one more budget. It ends when no larger one can be cheaper."""
+    from wdmopt_formulations.fiber_cost.routing import Routing
+
+    links, switch = instance.links, instance.switch
+    fibers, best, least = instance.frame.copy(), instance.frame, math.inf
+    hops, degrees = instance.hops(fibers), links.degrees(fibers)
+    traffic = np.maximum(instance.requests, instance.requests.T)[links.a, links.b]
+    merit = np.where(fibers == 0, traffic / np.maximum(links.length, 1e-300), -1.0)
+    floor, next_pricing = switch.cost(instance.demand.sum(axis=1)).sum(), 0.0
+    fiber = instance.cost[fibers > 0].sum()
+    while fiber + floor < least:
+        full = degrees >= instance.max_degree
+        worth = np.where(full[links.a] | full[links.b], -1, merit * hops[links.a, links.b])
+        link, count = int(worth.argmax()), np.count_nonzero(fibers)
+        if switch.linear:
+            cost = fiber + switch.factor * instance.total_ports(hops)
+        elif count >= next_pricing or worth[link] < 0:
+            cost, next_pricing = fiber + Routing(instance, fibers, run).cost, int(count * _BUDGET_GROWTH)
+        if cost < least:
+            best, least = fibers.copy(), cost
+        if worth[link] < 0 or run.expired() or run.lacks(reserve):
+            break
+        a, b = links.a[link], links.b[link]
+        fibers[link], merit[link], fiber = 1, -1, fiber + instance.cost[link]
+        degrees[[a, b]] += 1
+        through = hops[:, [a]] + 1 + hops[[b], :]
+        hops = np.minimum(hops, np.minimum(through, through.T))
+    return best
+
+
+class Greedy(Heuristic[FiberCost]):
+    """The paper's Algorithm 1: from a spanning tree, add the most traffic x hops a length."""
+
+    def prepare(self, problem: FiberCost, announce: Callable[[str], None]) -> None:
+        compile_kernels(announce)
+
+    def designs(self, problem: FiberCost, run: Run) -> Iterator[Design]:
+        from wdmopt_formulations.fiber_cost.routing import Routing
+
+        instance = problem.instance
+        if not instance.allows(instance.frame):
+            run.notice("greedy's first topology breaks --max-degree. Try auto.")
+            return
+        fibers = greedy_topology(instance, run, 2 * handover_seconds(instance))
+        yield Routing(instance, fibers, run).design()
+
+
+class Existing(Greedy):
+    """Price the network as it is."""
+
+    def refusal(self, problem: FiberCost) -> str | None:
+        instance = problem.instance
+        if not instance.allows(instance.links.fibers_of(problem.todays_links())):
+            return "the input's links do not connect all nodes within the limits given."
+        return None
+
+    def designs(self, problem: FiberCost, run: Run) -> Iterator[Design]:
+        from wdmopt_formulations.fiber_cost.routing import Routing
+
+        links = problem.instance.links
+        fibers = np.maximum(links.fibers_of(problem.todays_links()).clip(max=1), links.kept)
+        yield Routing(problem.instance, fibers, run).design()

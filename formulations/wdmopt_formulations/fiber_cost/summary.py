@@ -1,0 +1,77 @@
+"""Figures about a design, and the lines that show it to people."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from wdmopt import Design, Run
+from wdmopt_formulations.fiber_cost import closed_forms
+from wdmopt_formulations.fiber_cost.instance import Instance
+from wdmopt_formulations.shared.link_listing import link_lines
+
+_SECONDS_FOR_TODAY = 0.3
+
+
+def topology_figures(instance: Instance, links: list[dict[str, Any]]) -> dict[str, Any]:
+    fibers = instance.links.fibers_of(links)
+    hops, degrees = instance.hops(fibers), instance.links.degrees(fibers)
+    ports = instance.total_ports(hops)
+    figures: dict[str, Any] = {
+        "links": len(links),
+        "length": float(instance.links.length[fibers > 0].sum()),
+        "total_ports": round(ports),
+        "mean_hops": ports / instance.lightpaths - 1,
+        "min_degree": int(degrees.min()),
+        "mean_degree": float(degrees.mean()),
+        "max_degree": int(degrees.max()),
+    }
+    if instance.switch.linear:
+        figures["section_vi"] = _section_vi(instance, hops, degrees, instance.cost[fibers > 0].sum())
+    return figures
+
+
+def _section_vi(instance: Instance, hops: Any, degrees: Any, fiber_bill: float) -> dict[str, float]:
+    """Costs that a topology with this fiber bill and these degrees has at least, or about."""
+    size, least = instance.size, int(degrees.min())
+    shape = (least, float(degrees.mean()), int(degrees.max()), fiber_bill / degrees.sum())
+    factor = instance.switch.factor
+    lower, upper = closed_forms.flow_tree_costs(instance.requests, *shape, factor)
+    # The maximum flow tree needs the least degree's worth of nodes on every level but the last.
+    roomy = (np.sort(hops, axis=1)[:, 1:] <= np.arange(size - 1) // least + 1).all()
+    figures = {"lower_bound": lower, "upper_bound" if roomy else "upper_estimate": upper}
+    per_pair = instance.lightpaths / (size * (size - 1))
+    uniform = closed_forms.irregular_costs(size, *shape, factor * per_pair)
+    return figures | {name: cost for name, cost in uniform.items() if name.endswith("estimate")}
+
+
+def today(instance: Instance, links: list[dict[str, Any]]) -> dict[str, Any]:
+    """The input's own links at these prices. If they do not connect, they have no cost."""
+    fibers = instance.links.fibers_of(links)
+    if np.isinf(instance.hops(fibers)).any():
+        return {"links": len(links), "objective": None}
+    figures = topology_figures(instance, links)
+    switching = instance.switch.factor * figures["total_ports"]
+    if not instance.switch.linear:
+        from wdmopt_formulations.fiber_cost.routing import Routing
+
+        switching = Routing(instance, fibers, Run(time_limit=_SECONDS_FOR_TODAY)).cost
+    fiber = float(instance.cost[fibers > 0].sum())
+    return {"objective": fiber + switching, "fiber_cost": fiber, "switching_cost": switching, **figures}
+
+
+def _line(figures: Mapping[str, Any]) -> str:
+    return (
+        f"{figures['links']} links cost {figures['fiber_cost']:,.6g} and {figures['total_ports']:,} "
+        f"ports {figures['switching_cost']:,.6g}; {figures['mean_hops']:.2f} hops on average; "
+        f"degrees {figures['min_degree']} to {figures['max_degree']}"
+    )
+
+
+def describe(design: Design, figures: Mapping[str, Any]) -> list[str]:
+    lines = [_line(figures)]
+    if (now := figures.get("today")) and now["objective"] is None:
+        lines.append(f"today: {now['links']} links, which do not connect the network")
+    elif now:
+        lines.append(f"today: cost {now['objective']:,.6g}; {_line(now)}")
+    return lines + link_lines(design["links"])

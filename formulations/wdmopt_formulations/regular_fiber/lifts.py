@@ -1,0 +1,163 @@
+"""Annealing among regular graphs with a cyclic symmetry.
+
+The graph is ``order`` copies of a small base. Each base node has ``degree`` darts, and dart d is
+joined to ``mate[d]``, ``shift[d]`` copies further on. A dart that is its own mate leads halfway
+round. By symmetry, hops need counting only from the base nodes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wdmopt_formulations.shared.kernels import (
+    Array,
+    below,
+    inner_kernel,
+    kernel,
+    random_state,
+    uniform,
+)
+from wdmopt_formulations.shared.thermostat import regulate, tolerance
+
+_SHIFT_CHANCE = 0.3
+
+
+class Lift(NamedTuple):
+    """``neighbors[v]`` are those of node v = base node x order + copy."""
+
+    mate: Array
+    shift: Array
+    neighbors: Array
+    reach: Array
+    order: int
+
+
+@inner_kernel
+def _join(lift: Lift, dart: int, mate: int, shift: int) -> None:
+    order, degree = lift.order, lift.neighbors.shape[1]
+    shift = order // 2 if dart == mate else shift
+    for here, there, step in ((dart, mate, shift), (mate, dart, (order - shift) % order)):
+        lift.mate[here], lift.shift[here] = there, step
+        tail, head, slot = here // degree * order, there // degree * order, here % degree
+        for copy in range(order):
+            onward = copy + step
+            lift.neighbors[tail + copy, slot] = head + (onward if onward < order else onward - order)
+
+
+@inner_kernel
+def _ones(bits: np.uint64) -> int:
+    bits -= (bits >> np.uint64(1)) & np.uint64(0x5555555555555555)
+    pairs = np.uint64(0x3333333333333333)
+    bits = (bits & pairs) + ((bits >> np.uint64(2)) & pairs)
+    bits = (bits + (bits >> np.uint64(4))) & np.uint64(0x0F0F0F0F0F0F0F0F)
+    return int(np.int64((bits * np.uint64(0x0101010101010101)) >> np.uint64(56)))
+
+
+@kernel
+def total_hops(lift: Lift, cutoff: float) -> tuple[float, bool]:
+    """Hops from the base nodes to all nodes, and whether the graph is simple and connected.
+
+    An unreachable node counts as very far. Past the cutoff the count is given up.
+    """
+    size, degree = lift.neighbors.shape
+    bases, total, sound = size // lift.order, 0.0, True
+    for first in range(0, bases, 64):
+        roots, near, wider = min(64, bases - first), lift.reach[0], lift.reach[1]
+        for node in range(size):
+            near[node] = 0
+        for root in range(roots):
+            near[(first + root) * lift.order] = np.uint64(1) << np.uint64(root)
+        reached = roots
+        while reached < roots * size:
+            total += roots * size - reached
+            if total > cutoff:
+                return np.inf, False
+            count = 0
+            for node in range(size):
+                bits = near[node]
+                for slot in range(degree):
+                    bits |= near[lift.neighbors[node, slot]]
+                wider[node], count = bits, count + _ones(bits)
+            if reached == roots and count < roots * (degree + 1):  # A loop or a double link.
+                total, sound = total + size * (roots * (degree + 1) - count), False
+            if count == reached:
+                total, sound = total + size * (roots * size - reached), False
+                break
+            reached, near, wider = count, wider, near
+    return total, sound
+
+
+@kernel
+def anneal(
+    lift: Lift, best: Array, state: Array, temperature: Array, random: Array, rate: float, moves: int
+) -> None:
+    """``state`` holds the present total, the best, and the least conceivable, which ends it."""
+    darts, order = len(lift.mate), lift.order
+    for _ in range(moves):
+        a, c = below(random, darts), below(random, darts)
+        b, d, shift_a, shift_c = lift.mate[a], lift.mate[c], lift.shift[a], lift.shift[c]
+        if c in (a, b) or (order > 1 and uniform(random) < _SHIFT_CHANCE):
+            _join(lift, a, b, below(random, order))
+        else:
+            # a-b and c-d become a-c and b-d. A dart that was its own mate passes that on.
+            shift = below(random, order)
+            _join(lift, a, c, shift)
+            if a != b and c != d:
+                _join(lift, b, d, (shift + shift_c - shift_a + order) % order)
+            elif a != b or c != d:
+                _join(lift, b if a != b else d, b if a != b else d, shift)
+        threshold = state[0] + tolerance(temperature, random)
+        total, sound = total_hops(lift, threshold)
+        regulate(temperature, total - state[0] if total <= threshold else 0.0, rate)
+        if total > threshold:
+            _join(lift, a, b, shift_a)
+            _join(lift, c, d, shift_c)
+            continue
+        state[0] = total
+        if sound and total < state[1]:
+            state[1] = total
+            for node in range(len(best)):
+                for slot in range(best.shape[1]):
+                    best[node, slot] = lift.neighbors[node, slot]
+            if total <= state[2]:
+                return
+
+
+class LiftWalk:
+    """A walk from a random graph."""
+
+    def __init__(
+        self, size: int, degree: int, order: int, least_hops: float, rng: np.random.Generator
+    ) -> None:
+        darts = size // order * degree
+        self.pairs = size // order * (size - 1)
+        # A few darts of an even order may lead halfway round; an odd number of darts needs one.
+        halves = darts % 2 + (2 * int(rng.integers(2)) if order % 2 == 0 and darts > 8 else 0)
+        shuffled = rng.permutation(darts)
+        mate, shift = np.arange(darts), np.full(darts, order // 2)
+        ends = shuffled[halves:].reshape(2, -1)
+        mate[ends], shift[ends[0]] = ends[::-1], rng.integers(order, size=ends.shape[1])
+        shift[ends[1]] = -shift[ends[0]] % order
+        copies = (np.arange(order)[None, :, None] + shift.reshape(-1, 1, degree)) % order
+        neighbors = (mate.reshape(-1, 1, degree) // degree * order + copies).reshape(size, degree)
+        reach = np.zeros((2, size), dtype=np.uint64)
+        self.lift = Lift(mate, shift, neighbors.astype(np.uint32), reach, order)
+        self.best, self.random = self.lift.neighbors.copy(), random_state(rng)
+        total, sound = total_hops(self.lift, np.inf)
+        self.state = np.array([total, total if sound else np.inf, round(least_hops * self.pairs)])
+        self.temperature = np.array([2.0])
+
+    @property
+    def hops(self) -> float:
+        """The mean hops of the best graph; infinite until one is simple and connected."""
+        return float(self.state[1] / self.pairs)
+
+    @property
+    def perfect(self) -> bool:
+        return bool(self.state[1] <= self.state[2])
+
+    def advance(self, uphill_rate: float, moves: int) -> None:
+        anneal(self.lift, self.best, self.state, self.temperature, self.random, uphill_rate, moves)
+
+    def edges(self) -> list[tuple[int, int]]:
+        return [(v, w) for v, row in enumerate(self.best.tolist()) for w in row if v < w]

@@ -1,0 +1,99 @@
+"""The heuristic ``search``, our own. docs/regular-fiber.md explains how it works."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from wdmopt import Design, Heuristic, Run
+from wdmopt_formulations.fiber_cost.closed_forms import moore_hops
+from wdmopt_formulations.regular_fiber.known import Known, circulant
+from wdmopt_formulations.regular_fiber.problem import RegularFiber
+
+# The part of all moves that go uphill, at a walk's start and end.
+_HOT, _COLD = 0.02, 0.001
+_MOVES_A_DART = 20
+_MOST_MOVES_A_DART = 5000
+_GROWTH = 1.6
+_EXPLORATION = 0.35
+_FIRST_BASE_NODES = 8
+_WORK_A_CHUNK = 3e6
+
+Choice = tuple[int, int]
+"""A degree, and the order of the symmetry."""
+
+
+class Search(Heuristic[RegularFiber]):
+    """Known graphs, then annealing with a cyclic symmetry; an iteration tries one change."""
+
+    concurrent = True
+
+    def share(self, problem: RegularFiber) -> float:
+        return 1.0
+
+    def prepare(self, problem: RegularFiber, announce: Callable[[str], None]) -> None:
+        from wdmopt_formulations.regular_fiber.lifts import LiftWalk
+        from wdmopt_formulations.shared.kernels import announcing_compilation
+
+        with announcing_compilation(announce):
+            LiftWalk(4, 2, 1, 1.0, Run().rng).advance(0.0, 0)
+
+    def designs(self, problem: RegularFiber, run: Run) -> Iterator[Design]:
+        size, floors = problem.size, problem.moore_costs
+        fallback = problem.design_of(circulant(size, min(floors)))
+        first = next(Known().designs(problem, Run()), fallback)
+        yield first
+        best = problem.evaluate(first).objective or 0.0
+        outcomes: dict[Choice, float] = {}
+        effort: dict[Choice, float] = {}
+        while not run.stopped():
+            hopeful = [d for d, floor in floors.items() if floor < min(best, run.best_objective)]
+            if not hopeful:
+                return
+            choice = _choose(size, hopeful, floors, outcomes, run.rng)
+            effort[choice] = min(_GROWTH * effort.get(choice, _MOVES_A_DART), _MOST_MOVES_A_DART)
+            hops, edges = _walk(size, *choice, effort[choice], run)
+            cost = problem.cost(choice[0], hops) if edges else math.inf
+            outcomes[choice] = min(cost, outcomes.get(choice, math.inf))
+            if cost < best:
+                best = cost
+                yield problem.design_of(edges)
+
+
+def _choose(
+    size: int,
+    degrees: list[int],
+    floors: dict[int, float],
+    outcomes: dict[Choice, float],
+    rng: np.random.Generator,
+) -> Choice:
+    """The most promising degree not yet tried; else mostly the choices that did best."""
+    degrees = sorted(degrees, key=floors.__getitem__)
+    tried = sorted((c for c in outcomes if c[0] in degrees), key=outcomes.__getitem__)
+    untried = [degree for degree in degrees if all(degree != choice[0] for choice in tried)]
+    orders = [order for order in range(1, size + 1) if size % order == 0]
+    if untried and (not tried or rng.random() < 0.5):
+        return untried[0], min(orders, key=lambda o: abs(math.log(size / o / _FIRST_BASE_NODES)))
+    degree, order = tried[min(int(rng.geometric(0.5)), len(tried)) - 1]
+    return degree, int(rng.choice(orders)) if rng.random() < _EXPLORATION else order
+
+
+def _walk(
+    size: int, degree: int, order: int, effort: float, run: Run
+) -> tuple[float, list[tuple[int, int]]]:
+    from wdmopt_formulations.regular_fiber.lifts import LiftWalk
+
+    walk = LiftWalk(size, degree, order, moore_hops(size, degree), run.rng)
+    moves = min(effort * len(walk.lift.mate), run.iterations_left)
+    chunk = max(1, int(min(_WORK_A_CHUNK / (size * degree * (1 + size // order // 64)), moves / 20)))
+    seconds = math.inf if run.iterations is not None else max(run.seconds_left / 3, 0.05)
+    started, made = time.monotonic(), 0
+    while not (run.stopped() or walk.perfect):
+        progress = max(made / moves, (time.monotonic() - started) / seconds)
+        if progress >= 1:
+            break
+        walk.advance(_HOT * (_COLD / _HOT) ** progress, chunk)
+        run.count(chunk)
+        made += chunk
+    return walk.hops, walk.edges() if walk.hops < math.inf else []
