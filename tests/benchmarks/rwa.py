@@ -3,6 +3,7 @@
 import argparse
 import fnmatch
 import itertools
+import math
 import time
 from collections import defaultdict
 from functools import partial
@@ -65,10 +66,17 @@ def baselines(problem):
     return [*figures, None, None][:4]
 
 
-def measure(instance, time_limit, with_baselines):
-    problem = Rwa(instance.network())
+def measure(instance, time_limit, enough, with_baselines):
+    problem, interrupted = Rwa(instance.network()), []
+
+    def watch(progress):
+        matched = progress.objective is not None and progress.objective <= instance.best_known
+        if matched and progress.gap and progress.seconds >= enough and not interrupted:
+            interrupted.append(True)
+            raise KeyboardInterrupt
+
     started = time.perf_counter()
-    result = wdmopt.solve(problem, time_limit=time_limit, threads=1)
+    result = wdmopt.solve(problem, time_limit=time_limit, threads=1, on_progress=watch)
     seconds = round(time.perf_counter() - started, 2)
     found = next(e["seconds"] for e in result.history if e["objective"] == result.objective)
     others = baselines(problem) if with_baselines else [None] * 4
@@ -81,7 +89,7 @@ def measure_sets(sets, arguments):
         print(f"Skipped: there is no {DATA / 'rwa'}. Set WDMOPT_DATA.\n")
         return []
     chosen = [case for case in listed(sets) if fnmatch.fnmatch(case.name, arguments.only)]
-    one = partial(measure, time_limit=arguments.time_limit, with_baselines=arguments.baselines)
+    one = partial(measure, time_limit=arguments.time_limit, enough=arguments.enough, with_baselines=arguments.baselines)
     header = [field.replace("_", " ") for field in Row._fields]
     return table(header, in_fresh_processes(one, chosen, arguments.jobs))
 
@@ -127,6 +135,8 @@ def part_yz(arguments):
     ):
         items = ", ".join(f"{r.instance} ({r.wavelengths} for {r.best_known})" for r in chosen)
         print(f"{title}: {items or 'none'}.")
+    if arguments.enough < arguments.time_limit:
+        print(f"Runs that had the best known value were ended after {arguments.enough:g} s.")
     print(f"Proved optimal: {sum(row.wavelengths == row.bound for row in rows)} of {len(rows)}.")
     print(
         f"Target: the best known value on 72 of 80 in 60 s each. "
@@ -164,6 +174,12 @@ def main():
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; or all")
     parser.add_argument("--jobs", type=int, default=1, help="instances at a time, a thread each")
     parser.add_argument("--time-limit", type=float, default=60, help="seconds, except for large")
+    parser.add_argument(
+        "--enough",
+        type=float,
+        default=math.inf,
+        help="seconds after which a run that has the best known value is ended, to save time",
+    )
     parser.add_argument("--only", default="*", help="a pattern of instance names, such as 'Z.*'")
     parser.add_argument("--baselines", action=argparse.BooleanOptionalAction, default=True)
     arguments = parser.parse_args()

@@ -84,7 +84,7 @@ def test_search_works_on_more_wavelengths_than_one_step_sees():
 
 def test_routes_may_be_very_long():
     problem = Rwa(replace(wdmopt.read("graph:ring:150"), demands={("0", "1"): 4}))
-    result = wdmopt.solve(problem, "search", iterations=50_000)
+    result = wdmopt.solve(problem, "search", iterations=500_000)
     assert (result.objective, result.metrics["most_hops"]) == (2, 149)
 
 

@@ -29,11 +29,12 @@ from wdmopt_formulations.shared.kernels import (
     uniform,
 )
 
-WAITING, STEP, WAVELENGTHS = range(3)
+WAITING, STEP, WAVELENGTHS, PERIODS = range(4)
 _MOST_TRIES = 6
 # A lightpath weighs this part of its cheapest route's cost, plus what its ejections have added.
 BASE_WEIGHT, _RAISE, _DECAY = 0.85, 4.0, 0.9
 _LEAST_DECAY_PERIOD = 200
+_PAUSE_START, _PAUSE_END = 128, 152
 _BARRED_STEPS = 3
 _SLACK, _WIDE_CHANCE = 2 * MEAN_HOP - 4, 0.03
 
@@ -75,7 +76,7 @@ class Ejection:
             barred_layer=np.full(count, -1, np.int64),
             barred_until=np.zeros(count, np.int64),
             labels=np.zeros((len(graph.distance), min(wavelengths, WINDOW) + LANES), np.int32),
-            counters=np.array([0, 0, wavelengths], np.int64),
+            counters=np.array([0, 0, wavelengths, 0], np.int64),
             chance=random_state(rng),
         )
         self.guide = guide
@@ -99,7 +100,7 @@ class Ejection:
         layers.tolls[:, :wavelengths] = layers.tolls[:, kept]
         waiting = np.flatnonzero(assigned < 0)
         layers.pool[: len(waiting)] = waiting
-        layers.counters[[WAITING, WAVELENGTHS]] = len(waiting), wavelengths
+        layers.counters[[WAITING, WAVELENGTHS, PERIODS]] = len(waiting), wavelengths, 0
 
     def advance(self, steps: int) -> int:
         """Take up to this many steps, stopping once solved. Returns how many were taken."""
@@ -238,12 +239,27 @@ def _cheapest_layer(estimate: Array, width: int, start: int) -> int:
     return start
 
 
+@inner_kernel
+def _decay(graph: Graph, guide: Guide, plan: Plan, layers: Layers) -> None:
+    """A stuck search gets ever longer pauses from decay, so that any detour pays in the end."""
+    layers.counters[PERIODS] += 1
+    phase = layers.counters[PERIODS]
+    while phase >= _PAUSE_END:
+        phase >>= 1
+    if phase >= _PAUSE_START:
+        return
+    for path in range(len(plan.hops)):
+        if layers.weight[path] >= 1:
+            layers.weight[path] *= _DECAY
+            if plan.wavelength[path] >= 0:
+                _hand_over(graph, guide, plan, layers, path, path, path)
+
+
 @kernel
 def _advance(
     graph: Graph, guide: Guide, plan: Plan, scratch: Scratch, layers: Layers, steps: int
 ) -> int:
-    counters, count = layers.counters, len(plan.hops)
-    period = max(count, _LEAST_DECAY_PERIOD)
+    counters, period = layers.counters, max(len(plan.hops), _LEAST_DECAY_PERIOD)
     for step in range(steps):
         if counters[WAITING] == 0:
             return step
@@ -261,9 +277,5 @@ def _advance(
         layer = _choose(graph, guide, plan, scratch, layers, path)
         _place(graph, guide, plan, layers, path, layer)
         if counters[STEP] % period == 0:
-            for other in range(count):
-                if layers.weight[other] >= 1:
-                    layers.weight[other] *= _DECAY
-                    if plan.wavelength[other] >= 0:
-                        _hand_over(graph, guide, plan, layers, other, other, other)
+            _decay(graph, guide, plan, layers)
     return steps
