@@ -89,14 +89,21 @@ def measure_sets(sets, arguments):
         print(f"Skipped: there is no {DATA / 'rwa'}. Set WDMOPT_DATA.\n")
         return []
     chosen = [case for case in listed(sets) if fnmatch.fnmatch(case.name, arguments.only)]
-    one = partial(measure, time_limit=arguments.time_limit, enough=arguments.enough, with_baselines=arguments.baselines)
+    one = partial(
+        measure,
+        time_limit=arguments.time_limit,
+        enough=arguments.enough,
+        with_baselines=arguments.baselines,
+    )
     header = [field.replace("_", " ") for field in Row._fields]
     return table(header, in_fresh_processes(one, chosen, arguments.jobs))
 
 
 def compare_with_baselines(rows):
     for column in ("wavelengths", "networkx", "gcol"):
-        if ratios := [getattr(row, column) / row.best_known for row in rows if getattr(row, column)]:
+        if ratios := [
+            getattr(row, column) / row.best_known for row in rows if getattr(row, column)
+        ]:
             name = "wdmopt" if column == "wavelengths" else column
             print(f"Mean against the best known, {name}: {sum(ratios) / len(ratios) - 1:+.1%}")
 

@@ -17,19 +17,18 @@ def compile_kernels(announce: Callable[[str], None]) -> None:
 @functools.cache
 def _exercise() -> None:
     from wdmopt_formulations.rwa.bounds.cut_search import limiting_cut
+    from wdmopt_formulations.rwa.routing.guide import guide_for
     from wdmopt_formulations.rwa.routing.packing import longest_first, pack, pack_guided
-    from wdmopt_formulations.rwa.routing.prices import guiding_prices
     from wdmopt_formulations.rwa.routing.shortest import shortest_plan
-    from wdmopt_formulations.rwa.routing.state import Guide
     from wdmopt_formulations.rwa.search.ejection import Ejection
     from wdmopt_formulations.rwa.search.negotiation import Negotiation
 
     links = tuple(Link(a, b) for a, b in ("ab", "bc", "ca"))
     instance, run = Rwa(Network(tuple(map(Node, "abc")), links)).instance, Run()
     limiting_cut(instance, run)
-    price, plan = guiding_prices(instance, run).price, shortest_plan(instance, run)
+    guide, plan = guide_for(instance, run), shortest_plan(instance, run)
     assert plan is not None
-    pack_guided(instance, plan.copy(), price, run)
+    pack_guided(instance, plan.copy(), guide, run)
     pack(instance, plan, longest_first(plan), run)
     for search in (Ejection, Negotiation):
-        search(instance, Guide.of(instance, price, 0.5), plan, run.rng).advance(1)
+        search(instance, guide, plan, run.rng).advance(1)

@@ -17,10 +17,10 @@ from wdmopt_formulations.rwa.bounds.flow_lp import FlowLp
 from wdmopt_formulations.rwa.heuristics.conflict_graph import ConflictGraph, SmallestLast
 from wdmopt_formulations.rwa.heuristics.vizing import color_edges
 from wdmopt_formulations.rwa.routing.designs import loads, routes_of, to_design
+from wdmopt_formulations.rwa.routing.guide import guide_for
 from wdmopt_formulations.rwa.routing.packing import longest_first, pack
 from wdmopt_formulations.rwa.routing.rerouting import TAG, TAG_BITS
 from wdmopt_formulations.rwa.routing.shortest import shortest_plan
-from wdmopt_formulations.rwa.routing.state import Guide
 from wdmopt_formulations.rwa.search import ejection, negotiation
 
 
@@ -34,7 +34,7 @@ def stuck_search(kind, problem):
     instance, run = problem.instance, Run()
     plan = shortest_plan(instance, run)
     pack(instance, plan, longest_first(plan), run)
-    search = kind(instance, Guide.of(instance, np.ones(len(instance.fibers)), 0.5), plan, run.rng)
+    search = kind(instance, guide_for(instance, run), plan, run.rng)
     search.aim_at(4)
     search.advance(500)
     search.aim_at(2)
@@ -86,7 +86,9 @@ def test_protected_routes_are_a_least_cost_flow(seed):
         arcs.add_edge(*hop, weight=int(graph.length[arc]), capacity=1)
     routes = routes_of(problem.instance, shortest_plan(problem.instance, Run()))
     for first, second in zip(routes[::2], routes[1::2], strict=True):
-        nx.set_node_attributes(arcs, dict.fromkeys(arcs, 0) | {first[0]: -2, first[-1]: 2}, "demand")
+        nx.set_node_attributes(
+            arcs, dict.fromkeys(arcs, 0) | {first[0]: -2, first[-1]: 2}, "demand"
+        )
         assert graph.length_of(first) + graph.length_of(second) == nx.min_cost_flow_cost(arcs)
 
 
@@ -97,7 +99,9 @@ def test_first_fit_takes_the_lowest_wavelength_across_words():
     used = Counter()
     for lightpath in lightpaths:
         hops = list(itertools.pairwise(lightpath["route"]))
-        free = (w for w in itertools.count() if all(used[h, w] < fibers[frozenset(h)] for h in hops))
+        free = (
+            w for w in itertools.count() if all(used[h, w] < fibers[frozenset(h)] for h in hops)
+        )
         assert lightpath["wavelength"] == next(free)
         used.update((hop, lightpath["wavelength"]) for hop in hops)
     assert max(wavelength for _, wavelength in used) > 128

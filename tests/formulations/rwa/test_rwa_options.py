@@ -7,7 +7,9 @@ import pytest
 
 import wdmopt
 from tests.formulations.rwa.rwa_truth import OPTIONS, label, optimum, random_network, small_problem
+from wdmopt import Run
 from wdmopt_formulations.rwa import Rwa
+from wdmopt_formulations.rwa.bounds.junctions import Junctions
 
 every_combination = pytest.mark.parametrize("options", OPTIONS, ids=label)
 
@@ -29,8 +31,24 @@ def test_search_finds_the_optimum(options):
 def test_no_bound_exceeds_the_optimum_and_the_dual_stays_under_its_lp(options):
     for problem in feasible_problems(options, 2):
         bounds = wdmopt.bounds(problem)
+        assert bounds.pop("junctions", 1) <= optimum(problem)
         assert set(bounds) == {"node-degree", "total-hops", "cuts", "flow-dual", "flow-lp"}
         assert max(bounds.values()) == bounds["flow-lp"] <= optimum(problem)
+
+
+def test_junctions_never_exceed_the_optimum():
+    for seed in range(25):
+        network = random_network(seed, size=6, chords=1 + seed % 2, requests=0)
+        problem = Rwa(network, duplex=True, routing="shortest")
+        junctions = math.ceil(Junctions().compute(problem, Run()))
+        assert junctions <= optimum(problem)
+
+
+def test_junctions_beat_the_flows_on_a_star():
+    star = wdmopt.problem("rwa", "graph:star:6", duplex=True, routing="shortest")
+    leaves = replace(star.network, demands={p: 1 for p in star.requests if "0" not in p})
+    bounds = wdmopt.bounds(replace(star, network=leaves))
+    assert (bounds["flow-lp"], bounds["junctions"]) == (4, 5)  # K5 has chromatic index 5.
 
 
 @every_combination

@@ -18,8 +18,8 @@ class FlowDual(Bound[Rwa]):
         compile_kernels(announce)
 
     def compute(self, problem: Rwa, run: Run) -> float:
-        from wdmopt_formulations.rwa.routing.prices import Pricer, default_prices
+        from wdmopt_formulations.rwa.routing.prices import Pricer, default_ascent
 
         if self.effort == 1:
-            return default_prices(problem.instance, run).bound
+            return default_ascent(problem.instance, run).bound
         return Pricer(problem.instance, run).ascend(self.effort).bound

@@ -14,8 +14,7 @@ class Bitset(Construction):
     """Route around scarce fibers and fill the lowest wavelengths; for very large instances."""
 
     def complete(self, instance: Instance, plan: "Plan", run: Run) -> "Plan | None":
+        from wdmopt_formulations.rwa.routing.guide import guide_for
         from wdmopt_formulations.rwa.routing.packing import pack_guided
-        from wdmopt_formulations.rwa.routing.prices import guiding_prices
 
-        price = guiding_prices(instance, run).price
-        return plan if pack_guided(instance, plan, price, run) else None
+        return plan if pack_guided(instance, plan, guide_for(instance, run), run) else None

@@ -17,14 +17,14 @@ if TYPE_CHECKING:
 
 def reference_plan(instance: Instance) -> "Plan":
     """A constructed design. No optimum needs more wavelengths than it has."""
+    from wdmopt_formulations.rwa.routing.guide import guide_for
     from wdmopt_formulations.rwa.routing.packing import pack_guided
-    from wdmopt_formulations.rwa.routing.prices import guiding_prices
     from wdmopt_formulations.rwa.routing.shortest import shortest_plan
 
     run = Run(iterations=1)
     plan = shortest_plan(instance, run)
     assert plan is not None
-    pack_guided(instance, plan, guiding_prices(instance, run).price, run)
+    pack_guided(instance, plan, guide_for(instance, run), run)
     return plan
 
 

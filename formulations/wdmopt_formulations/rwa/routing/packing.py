@@ -16,12 +16,11 @@ from wdmopt_formulations.rwa.routing.rerouting import (
     fill_corridor,
     set_route,
 )
-from wdmopt_formulations.rwa.routing.state import MEAN_HOP, Graph, Guide, Plan, Scratch
+from wdmopt_formulations.rwa.routing.state import HOP, Graph, Guide, Plan, Scratch
 from wdmopt_formulations.shared.kernels import Array, inline_kernel, inner_kernel, int64, kernel
 
 _AT_ONCE = 1000
-_SLACK = MEAN_HOP
-_EMPHASIS = 0.5
+_SLACK = 3 * HOP // 2
 
 
 class Spectrum(NamedTuple):
@@ -63,9 +62,9 @@ def pack(instance: Instance, plan: Plan, order: Array, run: Run) -> bool:
     return _in_batches(graph, plan, order, run, partial(_pack_fixed, graph, plan))
 
 
-def pack_guided(instance: Instance, plan: Plan, price: Array, run: Run) -> bool:
+def pack_guided(instance: Instance, plan: Plan, guide: Guide, run: Run) -> bool:
     """Place all lightpaths, dearest first, each on the nearly cheapest route that fits lowest."""
-    graph, guide = Graph.of(instance), Guide.of(instance, price, _EMPHASIS)
+    graph = Graph.of(instance)
     order = np.argsort(-guide.away[plan.source, plan.target], kind="stable")
     place = partial(_pack_moving, graph, guide, plan, Scratch.of(graph), _SLACK)
     return _in_batches(graph, plan, order, run, place)

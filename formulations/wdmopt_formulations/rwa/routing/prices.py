@@ -26,8 +26,7 @@ _LEAST_PRICE = 2e-3
 _TIE = 1 + 2e-9
 
 
-class Prices(NamedTuple):
-    price: Array
+class Ascent(NamedTuple):
     bound: float
     ceiling: float
     """The highest load of a flow that was seen. No prices can prove more."""
@@ -74,58 +73,62 @@ class Pricer:
         )
         trees = len(instance.source) if instance.protected else len(self.sources)
         self.work_a_round = trees * len(self.graph.head)
+        self.default_rounds = int(np.clip(_WORK / self.work_a_round, _FEWEST_ROUNDS, _MOST_ROUNDS))
+        self.even = np.full(len(self.graph.fibers), 1 / self.graph.fibers.sum())
 
     def bound(self, price: Array) -> float:
         """What these prices prove. If the run expires, what the sources priced so far prove."""
-        return self._rounds(price / (price @ self.graph.fibers), 1, 0.0, 0.0)[0]
+        return self.serve(price / (price @ self.graph.fibers), 1, 0.0, 0.0)[0]
 
-    def ascend(self, effort: int = 1) -> Prices:
-        """The best prices of a short ascent, which often settles the matter, and a long one."""
-        rounds = effort * int(np.clip(_WORK / self.work_a_round, _FEWEST_ROUNDS, _MOST_ROUNDS))
-        even = np.full(len(self.graph.fibers), 1 / self.graph.fibers.sum())
-        best, bound, ceiling = even, self.bound(even), math.inf
+    def ascend(self, effort: int = 1) -> Ascent:
+        """The best bound of a short ascent, which often settles the matter, and a long one."""
+        rounds, even = effort * self.default_rounds, self.even
+        bound, ceiling = self.bound(even), math.inf
         for stretch in (rounds // (8 * _STAGES), rounds // _STAGES):
             price = even.copy()
             for step in np.geomspace(_FIRST_STEP, _LAST_STEP, _STAGES if stretch else 0):
                 scale = max(bound, min(ceiling, 2 * bound), 1e-9)
-                _, mean, load = self._rounds(price, stretch, step / scale, step * _LEAST_PRICE)
-                if (proved := self.bound(mean)) > bound:
-                    best, bound = mean, proved
+                _, mean, load = self.serve(price, stretch, step / scale, step * _LEAST_PRICE)
+                bound = max(bound, self.bound(mean))
                 if self.run.expired():
-                    return Prices(best, bound, ceiling, complete=False)
+                    return Ascent(bound, ceiling, complete=False)
                 ceiling = min(ceiling, float((load / self.graph.fibers).max()) / stretch)
                 if math.ceil(bound - 1e-4) >= ceiling - 1e-9 and bound > 0.98 * ceiling:
-                    return Prices(best, bound, ceiling, complete=True)
-        return Prices(best, bound, ceiling, complete=True)
+                    return Ascent(bound, ceiling, complete=True)
+        return Ascent(bound, ceiling, complete=True)
 
-    def _rounds(
+    def serve(
         self, price: Array, rounds: int, step: float, floor: float
     ) -> tuple[float, Array, Array]:
-        turns = np.tile(self.sources, rounds)
+        """Route all sources ``rounds`` times, keeping prices above ``floor`` times the even ones.
+
+        Changes ``price``, and returns what was paid, the sum of all prices and the sum of loads.
+        """
+        turns, least = np.tile(self.sources, rounds), floor * self.even[0]
         paid, price_sum, load = 0.0, price.copy(), np.zeros_like(price)
         at_once = max(1, int(_WORK_A_CALL * len(self.sources) / self.work_a_round))
         for start in range(0, len(turns), at_once):
             sources = turns[start : start + at_once]
             paid += _serve(
-                self.graph, self.scratch, self.pairs, sources, price, step, floor, price_sum, load
+                self.graph, self.scratch, self.pairs, sources, price, step, least, price_sum, load
             )
             if self.run.expired():
                 break
         return paid, price_sum, load
 
 
-def default_prices(instance: Instance, run: Run) -> Prices:
-    """The prices of the default effort. They are kept, for the bound and the search to share."""
-    known: Prices | None = instance.memo.get("prices")
+def default_ascent(instance: Instance, run: Run) -> Ascent:
+    """The ascent of the default effort. It is kept, for the bound and the search to share."""
+    known: Ascent | None = instance.memo.get("ascent")
     if known is None or not known.complete:
-        known = instance.memo["prices"] = Pricer(instance, run).ascend()
+        known = instance.memo["ascent"] = Pricer(instance, run).ascend()
     return known
 
 
-def guiding_prices(instance: Instance, run: Run) -> Prices:
-    """Prices that the clock cut short steer well enough, unless the run must be repeatable."""
-    known: Prices | None = instance.memo.get("prices")
-    return known if known and run.iterations is None else default_prices(instance, run)
+def known_ascent(instance: Instance, run: Run) -> Ascent:
+    """An ascent that the clock cut short is good enough, unless the run must be repeatable."""
+    known: Ascent | None = instance.memo.get("ascent")
+    return known if known and run.iterations is None else default_ascent(instance, run)
 
 
 @kernel
@@ -154,9 +157,7 @@ def _serve(
             worth += price[resource] * graph.fibers[resource]
         if step > 0:
             for resource in range(len(price)):
-                price[resource] = max(
-                    price[resource] / worth, floor / len(price) / graph.fibers[resource]
-                )
+                price[resource] = max(price[resource] / worth, floor)
                 price_sum[resource] += price[resource]
     return paid
 

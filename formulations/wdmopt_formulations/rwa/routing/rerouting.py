@@ -6,7 +6,7 @@ lightpath in the way, so that following it for several hops is paid for once.
 
 import math
 
-from wdmopt_formulations.rwa.routing.state import MEAN_HOP, Graph, Guide, Plan, Scratch
+from wdmopt_formulations.rwa.routing.state import HOP, Graph, Guide, Plan, Scratch
 from wdmopt_formulations.rwa.routing.trees import pop, push, trace
 from wdmopt_formulations.shared.kernels import Array, below, inner_kernel, int64, uniform
 
@@ -97,7 +97,7 @@ def draw_length_cost(limit: float, chance: Array) -> float:
     """Now and then, a cost of length large enough to outweigh the tolls."""
     if limit == math.inf or limit <= 0 or uniform(chance) < 0.8:
         return 0.0
-    return float(MEAN_HOP * 2.0 ** (12 * uniform(chance)) / limit)
+    return float(HOP * 2.0 ** (12 * uniform(chance)) / limit)
 
 
 @inner_kernel
@@ -108,7 +108,7 @@ def draw_pair(
 
     Rerouting one lightpath around its partner cannot reach every pair, so searches add this.
     """
-    spread = int64(MEAN_HOP << below(chance, int64(6)))
+    spread = int64(HOP << below(chance, int64(6)))
     for resource in range(len(scratch.noise)):
         scratch.noise[resource, 0] = int(spread * uniform(chance) ** 3) << TAG_BITS
     taken, hops, first_hops = graph.distance[plan.source[path], plan.target[path]], 0, int64(0)

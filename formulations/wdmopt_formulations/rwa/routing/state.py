@@ -8,8 +8,8 @@ from wdmopt_formulations.rwa.instance import Instance
 from wdmopt_formulations.shared.fiber_graph import all_pairs
 from wdmopt_formulations.shared.kernels import Array
 
-MEAN_HOP = 32
-"""What a hop of an average route costs in a Guide."""
+HOP = 28
+"""What a hop costs in a Guide, on a fiber that is not scarce."""
 
 
 class Graph(NamedTuple):
@@ -69,13 +69,8 @@ class Guide(NamedTuple):
     """nearest[s] lists the nodes by their cost from s."""
 
     @staticmethod
-    def of(instance: Instance, price: Array, emphasis: float) -> "Guide":
-        """``emphasis`` is the part of an average route's cost that comes from the prices."""
-        graph, pairs = instance.graph, (instance.source, instance.target)
-        price = price[instance.resource]
-        paid = all_pairs(instance.size, graph.tail, graph.head, price)[pairs] @ instance.count
-        scaled = price * (graph.hops[pairs] @ instance.count) / max(paid, 1e-3 * price.max())
-        cost = np.rint(MEAN_HOP * (1 - emphasis + emphasis * scaled)).clip(1, 100 * MEAN_HOP)
+    def of(instance: Instance, by_resource: Array) -> "Guide":
+        graph, cost = instance.graph, by_resource[instance.resource]
         away = all_pairs(instance.size, graph.tail, graph.head, cost).clip(max=2**29)
         arrays = cost, away, away.T, np.argsort(away, axis=1, kind="stable")
         return Guide(*(np.ascontiguousarray(array, dtype=np.int32) for array in arrays))

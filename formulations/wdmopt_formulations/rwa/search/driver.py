@@ -12,8 +12,9 @@ from wdmopt_formulations.rwa.routing.designs import (
     wavelengths_of,
     with_routes,
 )
+from wdmopt_formulations.rwa.routing.guide import guide_for
 from wdmopt_formulations.rwa.routing.packing import longest_first, pack, pack_guided
-from wdmopt_formulations.rwa.routing.prices import Pricer, Prices, guiding_prices
+from wdmopt_formulations.rwa.routing.prices import Ascent, Pricer, known_ascent
 from wdmopt_formulations.rwa.routing.shortest import shortest_plan
 from wdmopt_formulations.rwa.routing.state import Guide, Plan
 from wdmopt_formulations.rwa.search.ejection import Ejection
@@ -50,18 +51,19 @@ class Driver:
         yield from self._send()
         if self._over():
             return
-        prices = self._learn(guiding_prices(instance, self._side_run(0.3)))
-        if run.start is None and pack_guided(instance, fresh, prices.price, self._side_run(1)):
+        ascent = self._learn(known_ascent(instance, self._side_run(0.3)))
+        guide = guide_for(instance, self._side_run(0.3))
+        if run.start is None and pack_guided(instance, fresh, guide, self._side_run(1)):
             plan = min(fresh, plan, key=lambda plan: wavelengths_of(instance, plan))
             self._keep(plan, wavelengths_of(instance, plan))
         if not self._over():
-            yield from self._descend(plan, prices)
+            yield from self._descend(plan, guide, ascent)
         yield from self._send()
 
-    def _descend(self, plan: Plan, prices: Prices) -> Iterator[Design]:
+    def _descend(self, plan: Plan, guide: Guide, ascent: Ascent) -> Iterator[Design]:
         instance, run = self.instance, self.run
         kind = Negotiation if instance.conversion else Ejection
-        search = kind(instance, Guide.of(instance, prices.price, kind.emphasis), plan, run.rng)
+        search = kind(instance, guide, plan, run.rng)
         goal, steps = self.best, 0
         while not self._over() and run.iterations_left > 0:
             known = min(self.best, run.best_objective)
@@ -73,9 +75,9 @@ class Driver:
             steps += self._advance(search, mark - steps if steps < mark else math.inf)
             if search.solved:
                 self._keep(plan, goal)
-            elif steps == mark and goal < prices.ceiling and self.effort <= _MOST_EFFORT:
+            elif steps == mark and goal < ascent.ceiling and self.effort <= _MOST_EFFORT:
                 yield from self._send()
-                prices = self._learn(Pricer(instance, self._side_run(0.25)).ascend(self.effort))
+                ascent = self._learn(Pricer(instance, self._side_run(0.25)).ascend(self.effort))
                 self.effort *= 4
             if time.monotonic() >= self.next_sending:
                 yield from self._send()
@@ -96,10 +98,10 @@ class Driver:
             self.steps_a_call *= 2
         return taken
 
-    def _learn(self, prices: Prices) -> Prices:
-        self.run.report_bound(prices.bound)
-        self.bound = max(self.bound, whole_bound(prices.bound))
-        return prices
+    def _learn(self, ascent: Ascent) -> Ascent:
+        self.run.report_bound(ascent.bound)
+        self.bound = max(self.bound, whole_bound(ascent.bound))
+        return ascent
 
     def _over(self) -> bool:
         run = self.run

@@ -17,7 +17,7 @@ from wdmopt_formulations.rwa.routing.rerouting import (
     fill_corridor,
     set_route,
 )
-from wdmopt_formulations.rwa.routing.state import MEAN_HOP, Graph, Guide, Plan, Scratch
+from wdmopt_formulations.rwa.routing.state import HOP, Graph, Guide, Plan, Scratch
 from wdmopt_formulations.rwa.search.sweep import FAR, LANES, WINDOW, sweep
 from wdmopt_formulations.shared.kernels import (
     Array,
@@ -36,7 +36,7 @@ BASE_WEIGHT, _RAISE, _DECAY = 0.85, 4.0, 0.9
 _LEAST_DECAY_PERIOD = 200
 _PAUSE_START, _PAUSE_END = 128, 152
 _BARRED_STEPS = 3
-_SLACK, _WIDE_CHANCE = 2 * MEAN_HOP - 4, 0.03
+_SLACK, _WIDE_CHANCE = 2 * HOP + 4, 0.03
 
 
 class Layers(NamedTuple):
@@ -57,9 +57,6 @@ class Layers(NamedTuple):
 
 class Ejection:
     """Looks for a plan with fewer wavelengths than the complete one that it is given."""
-
-    emphasis = 0.3
-    """How far its guide should follow the prices."""
 
     def __init__(
         self, instance: Instance, guide: Guide, plan: Plan, rng: np.random.Generator

@@ -16,7 +16,7 @@ from wdmopt_formulations.rwa.routing.rerouting import (
     draw_pair,
     set_route,
 )
-from wdmopt_formulations.rwa.routing.state import MEAN_HOP, Graph, Guide, Plan, Scratch
+from wdmopt_formulations.rwa.routing.state import HOP, Graph, Guide, Plan, Scratch
 from wdmopt_formulations.shared.kernels import (
     Array,
     below,
@@ -45,8 +45,6 @@ class Loads(NamedTuple):
 class Negotiation:
     """Looks for routes with a lower highest load. It is used as Ejection is."""
 
-    emphasis = 0.7
-
     def __init__(
         self, instance: Instance, guide: Guide, plan: Plan, rng: np.random.Generator
     ) -> None:
@@ -54,7 +52,7 @@ class Negotiation:
         resources = len(graph.fibers)
         self.loads = Loads(
             spare=np.zeros(resources, np.int64),
-            weight=np.full(resources, float(MEAN_HOP)),
+            weight=np.full(resources, float(HOP)),
             tolls=np.zeros((resources, 1), np.int32),
             counters=np.zeros(2, np.int64),
             chance=random_state(rng),
@@ -134,6 +132,6 @@ def _advance(
         _carry(graph, plan, state, path, int64(1))
         if state.counters[STEP] % _DECAY_PERIOD == 0:
             for resource in range(len(state.weight)):
-                state.weight[resource] = MEAN_HOP + _DECAY * (state.weight[resource] - MEAN_HOP)
+                state.weight[resource] = HOP + _DECAY * (state.weight[resource] - HOP)
                 _update_toll(state, resource)
     return steps

@@ -1,0 +1,33 @@
+"""The arc costs that steer constructions and searches."""
+
+import numpy as np
+
+from wdmopt import Run
+from wdmopt_formulations.rwa.instance import Instance
+from wdmopt_formulations.rwa.routing.prices import Pricer, known_ascent
+from wdmopt_formulations.rwa.routing.state import HOP, Guide
+
+_FLOOR = 0.65
+_STEPS = np.geomspace(3.0, 0.1, 8)
+
+
+def guide_for(instance: Instance, run: Run) -> Guide:
+    """Prices with a high floor, which stands for the cost of a hop.
+
+    The bound's prices would steer badly: they sit on the tightest cut and ignore the second
+    tightest. With the floor, they are the duals of a mix of the highest and the mean load.
+    """
+    if "guide" in instance.memo:
+        known: Guide = instance.memo["guide"]
+        return known
+    pricer, scale = Pricer(instance, run), max(known_ascent(instance, run).bound, 1e-9)
+    stretch = int(np.clip(pricer.default_rounds // (4 * len(_STEPS)), 3, 12))
+    price = mean = pricer.even.copy()
+    for step in _STEPS:
+        if not run.expired():
+            mean = pricer.serve(price, stretch, step / scale, _FLOOR)[1]
+    relative = mean / (mean @ pricer.graph.fibers) / (_FLOOR * pricer.even)
+    guide = Guide.of(instance, np.rint(HOP * relative).clip(1, 200 * HOP))
+    if not run.expired():
+        instance.memo["guide"] = guide
+    return guide
