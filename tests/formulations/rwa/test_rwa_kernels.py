@@ -17,10 +17,10 @@ from wdmopt_formulations.rwa.bounds.flow_lp import FlowLp
 from wdmopt_formulations.rwa.heuristics.conflict_graph import ConflictGraph, SmallestLast
 from wdmopt_formulations.rwa.heuristics.vizing import color_edges
 from wdmopt_formulations.rwa.routing.designs import loads, routes_of, to_design
+from wdmopt_formulations.rwa.routing.guide import guide_for
 from wdmopt_formulations.rwa.routing.packing import longest_first, pack
 from wdmopt_formulations.rwa.routing.rerouting import TAG, TAG_BITS
 from wdmopt_formulations.rwa.routing.shortest import shortest_plan
-from wdmopt_formulations.rwa.routing.state import Guide
 from wdmopt_formulations.rwa.search import ejection, negotiation
 
 
@@ -34,7 +34,7 @@ def stuck_search(kind, problem):
     instance, run = problem.instance, Run()
     plan = shortest_plan(instance, run)
     pack(instance, plan, longest_first(plan), run)
-    search = kind(instance, Guide.of(instance, np.ones(len(instance.fibers)), 0.5), plan, run.rng)
+    search = kind(instance, guide_for(instance, run), plan, run.rng)
     search.aim_at(4)
     search.advance(500)
     search.aim_at(2)
