@@ -105,7 +105,7 @@ class Relaxation:
         movable = self.integer & (self.lower < self.upper)
         for column in np.flatnonzero(movable & (np.abs(self.reduced_costs) > room + _MARGIN)):
             value = round(self.values[column])
-            self._restrict(column, value, value)
+            self._restrict(int(column), value, value)
 
     def _narrow_site_count(self, cutoff: float) -> None:
         column = self.site_count

@@ -50,11 +50,13 @@ def _temperatures(walk: Walk, instance: Instance, run: Run) -> Iterator[tuple[in
     length = float(walk.moves_a_node * instance.size)
     for number in itertools.count():
         hot, cold = _HOT * site, _COLD * min(site, 3 * link)
-        if number % 2 and isinstance(walk, SiteWalk):
-            cold = _COLD * site
-        elif number % 2 == 0:
+        if number % 2 == 0:
             walk.return_to_best()
             hot = cold * (_WARM * site / cold) ** run.rng.uniform(0.5, 1)
+        elif isinstance(walk, SiteWalk):
+            cold = _COLD * site
+        else:  # With no penalties to pass through, the way out may be two extra sites at once.
+            hot = run.rng.uniform(hot, site)
         steps = max(_STEPS_A_ROUND, math.ceil(length / walk.moves_a_batch))
         for step in range(steps):
             yield math.ceil(length / steps), hot * (cold / hot) ** (step / (steps - 1))
