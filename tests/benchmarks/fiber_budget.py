@@ -1,12 +1,11 @@
 """fiber-budget against the paper: python -m tests.benchmarks.fiber_budget [PART]... [--jobs N]"""
 
-import argparse
 import itertools
 import statistics
 import time
 
 import wdmopt
-from tests.benchmarks.harness import describe_machine, in_fresh_processes, table
+from tests.benchmarks.harness import in_fresh_processes, run_parts, table
 from wdmopt_formulations.fiber_budget.heuristics.topo_f import TopoF
 
 TABLE_I_FIT = {2: (0.12, 1.69), 4: (0.07, 1.60)}
@@ -94,11 +93,4 @@ def proof(jobs):
 
 
 if __name__ == "__main__":
-    parts = {"speed": speed, "fit": fit, "gain": gain, "proof": proof}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
-    parser.add_argument("--jobs", type=int, default=1, help="Instances at a time, a thread each.")
-    arguments = parser.parse_args()
-    describe_machine()
-    for part in [parts[name] for name in arguments.parts or parts]:
-        part(arguments.jobs)
+    run_parts(__doc__, {"speed": speed, "fit": fit, "gain": gain, "proof": proof})

@@ -1,5 +1,6 @@
 """What the benchmarks share. Run one as: python -m tests.benchmarks.NAME"""
 
+import argparse
 import multiprocessing
 import os
 import platform
@@ -41,3 +42,16 @@ def peak_megabytes():
     """This process's peak, plus that of its largest finished child (as Linux reports them)."""
     scopes = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
     return sum(resource.getrusage(scope).ru_maxrss for scope in scopes) // 1024
+
+
+def run_parts(description, parts):
+    """The command line of a benchmark whose parts are functions of the number of jobs."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
+    parser.add_argument("--jobs", type=int, default=1, help="Instances at a time, a thread each.")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"no part named {min(unknown)}")
+    describe_machine()
+    for name in arguments.parts or parts:
+        parts[name](arguments.jobs)

@@ -1,12 +1,11 @@
 """logical-topology against the paper: python -m tests.benchmarks.logical_topology [PART]..."""
 
-import argparse
 import statistics
 
 import numpy as np
 
 import wdmopt
-from tests.benchmarks.harness import describe_machine, in_fresh_processes, peak_megabytes, table
+from tests.benchmarks.harness import in_fresh_processes, peak_megabytes, run_parts, table
 from tests.support import network_of
 
 HEURISTICS = ("hlda", "mlda", "tilda", "lplda", "rlda")
@@ -34,7 +33,7 @@ def nsfnet_row(name, degree, printed):
     return name, degree, runs[0].bound, worst, proved, *timing, printed, milp.objective
 
 
-def nsfnet():
+def nsfnet(jobs):
     header = ["traffic", "degree", "bound", "auto, worst", f"proved of {len(SEEDS)}", "median s"]
     header += ["slowest s", "paper's best", "aggregate on HiGHS"]
     rows = (
@@ -60,24 +59,20 @@ def dense_network(size):
 def large_row(case):
     size, method = case
     try:
-        result = wdmopt.solve(pose(dense_network(size), 4), method, time_limit=LARGE_LIMIT)
+        result = wdmopt.solve(
+            pose(dense_network(size), 4), method, time_limit=LARGE_LIMIT, threads=1
+        )
     except wdmopt.InputError:
         return size, method, "does not apply", None, None, None
     found = result.objective or "no design"
     return size, method, found, result.bound, round(result.seconds, 1), peak_megabytes()
 
 
-def large():
+def large(jobs):
     cases = [(size, method) for size in (50, 100) for method in ("auto", *HEURISTICS)]
     header = ["nodes", "method", "congestion", "bound", "seconds", "peak MB"]
-    table(header, in_fresh_processes(large_row, cases))
+    table(header, in_fresh_processes(large_row, cases, jobs))
 
 
 if __name__ == "__main__":
-    parts = {"nsfnet": nsfnet, "large": large}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=" or ".join(parts))
-    chosen = [parts[name] for name in parser.parse_args().parts or parts]
-    describe_machine()
-    for part in chosen:
-        part()
+    run_parts(__doc__, {"nsfnet": nsfnet, "large": large})

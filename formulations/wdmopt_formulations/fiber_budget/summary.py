@@ -1,7 +1,6 @@
 """Figures about a design, and the lines that show it to people."""
 
 import math
-import textwrap
 from collections.abc import Mapping
 from typing import Any
 

@@ -22,7 +22,7 @@ def handover_seconds(instance: Instance) -> float:
 
 def greedy_topology(instance: Instance, run: Run, reserve: float) -> Fibers:
     """Each added link is one more budget. It ends when no larger one can be cheaper."""
-    from wdmopt_formulations.fiber_cost.routing import Routing
+    from wdmopt_formulations.fiber_cost.routing import quick_cost
 
     links, switch = instance.links, instance.switch
     fibers, best, least = instance.frame.copy(), instance.frame, math.inf
@@ -38,7 +38,10 @@ def greedy_topology(instance: Instance, run: Run, reserve: float) -> Fibers:
         if switch.linear:
             cost = fiber + switch.factor * instance.total_ports(hops)
         elif count >= next_pricing or worth[link] < 0:
-            cost, next_pricing = fiber + Routing(instance, fibers, run).cost, int(count * _BUDGET_GROWTH)
+            cost, next_pricing = (
+                fiber + quick_cost(instance, fibers, hops, run),
+                int(count * _BUDGET_GROWTH),
+            )
         if cost < least:
             best, least = fibers.copy(), cost
         if worth[link] < 0 or run.expired() or run.lacks(reserve):

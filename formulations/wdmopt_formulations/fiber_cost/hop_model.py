@@ -13,7 +13,7 @@ from wdmopt_formulations.fiber_cost.problem import FiberCost
 from wdmopt_formulations.shared.fiber_choice.modeling import add_connectivity, new_model
 
 _DEPTH = 5
-_MOST_VARIABLES_IN_AUTO = 15_000
+_MOST_VARIABLES_IN_AUTO = 40_000
 
 
 def unit_of(instance: Instance, slope: float) -> float:
@@ -34,7 +34,9 @@ def _deepest(instance: Instance, slope: float, depth: int) -> tuple[Any, bool]:
     deepest = np.full((size, size), size - 1.0)
     if instance.max_degree == size - 1:
         saving = slope * instance.demand[links.a, links.b]
-        most = 1 + np.where(saving > 0, instance.cost / np.maximum(saving, 1e-300), size) * (1 + 1e-9)
+        most = 1 + np.where(saving > 0, instance.cost / np.maximum(saving, 1e-300), size) * (
+            1 + 1e-9
+        )
         deepest[links.a, links.b] = deepest[links.b, links.a] = np.floor(most).clip(max=size - 1)
     np.fill_diagonal(deepest, 0)
     return np.minimum(deepest, depth).astype(int), bool(deepest.max() > depth)
@@ -51,7 +53,9 @@ def build_hop_model(instance: Instance, slope: float, depth: int, relaxed: bool 
     model = new_model("fiber-cost", links, np.ones_like(links.kept))
     deepest, truncated = _deepest(instance, slope, depth)
     domain = pyo.UnitInterval if relaxed else pyo.Binary
-    model.x = x = pyo.Var(model.links, domain=domain, bounds=lambda _, c: (min(1, links.kept[c]), 1))
+    model.x = x = pyo.Var(
+        model.links, domain=domain, bounds=lambda _, c: (min(1, links.kept[c]), 1)
+    )
     steps = [
         (s, u, v, h)
         for s in nodes
@@ -75,18 +79,24 @@ def build_hop_model(instance: Instance, slope: float, depth: int, relaxed: bool 
         for tree in ((s, v, h), (v, s, h)):
             model.at_depth.add(apart[s, v, h] == sum(ways[tree].values()))
     for s, u, v, h in steps:
-        before = [g for g in (h - 1, h) if g <= deepest[s, u] and (g < h or (truncated and h == depth))]
+        before = [
+            g for g in (h - 1, h) if g <= deepest[s, u] and (g < h or (truncated and h == depth))
+        ]
         parent = sum(apart[min(s, u), max(s, u), g] - ways[s, u, g].get(v, 0) for g in before)
         model.after_parent.add(enters[s, u, v, h] <= parent)
     model.one_depth = pyo.Constraint(
         [(s, v) for s, v, h in depths if h == 1],
         rule=lambda _, s, v: sum(apart[s, v, h] for h in range(1, deepest[s, v] + 1)) == 1,
     )
-    model.only_if_built = pyo.Constraint(list(on_link), rule=lambda _, s, c: sum(on_link[s, c]) <= x[c])
+    model.only_if_built = pyo.Constraint(
+        list(on_link), rule=lambda _, s, c: sum(on_link[s, c]) <= x[c]
+    )
     if instance.max_degree < instance.size - 1:
         model.max_degree = pyo.Constraint(
             nodes,
-            rule=lambda m, v: sum(x[links.between[v, o]] for o in m.neighbors[v]) <= instance.max_degree,
+            rule=lambda m, v: (
+                sum(x[links.between[v, o]] for o in m.neighbors[v]) <= instance.max_degree
+            ),
         )
     hops = sum(instance.demand[s, v] * h * apart[s, v, h] for s, v, h in depths)
     if truncated and not relaxed:
@@ -109,7 +119,9 @@ def _deeper_hops(model: Any, instance: Instance, depth: int, ways: Any) -> Any:
     model.deep = pyo.ConstraintList()
     for s, u, v in steps:
         most, (a, b) = float(half[s].sum()), sorted((s, u))
-        model.deep.add(model.first_leg[s, u, v] + model.later_leg[s, u, v] <= most * ways[s, v, depth][u])
+        model.deep.add(
+            model.first_leg[s, u, v] + model.later_leg[s, u, v] <= most * ways[s, v, depth][u]
+        )
         model.deep.add(model.first_leg[s, u, v] <= most * model.apart[a, b, depth - 1])
     for s, v in dict.fromkeys((s, v) for s, _, v in steps):
         legs = (model.first_leg[s, u, v] + model.later_leg[s, u, v] for u in ways[s, v, depth])
@@ -148,7 +160,9 @@ class HopIndexed(Formulation[FiberCost]):
         from wdmopt_formulations.fiber_cost.routing import Routing
 
         built = np.array([round(variable.value) for variable in model.x.values()])
-        return Routing(problem.instance, np.maximum(built, problem.instance.links.kept), Run()).design()
+        return Routing(
+            problem.instance, np.maximum(built, problem.instance.links.kept), Run()
+        ).design()
 
     def encode(self, problem: FiberCost, model: Any, design: Design) -> None:
         fibers = problem.instance.links.fibers_of(design["links"])

@@ -14,7 +14,6 @@ from wdmopt_formulations.rwa.requests import Requests, origin_notice, requests_o
 from wdmopt_formulations.shared.fiber_choice.candidates import Candidates
 from wdmopt_formulations.shared.fiber_choice.problem import FiberChoice
 
-_MOST_LIGHTPATHS = 10**14
 _MOST_NODES = 1000
 
 
@@ -33,7 +32,9 @@ class FiberCost(PricedSwitches, FiberChoice):
         1.0, help="The cost of a unit of length, once a link.", minimum=0, metavar="A"
     )
     unit_length: bool = parameter(False, help="Every link counts 1, whatever its length.")
-    max_degree: int | None = parameter(None, help="The most links at a node.", minimum=1, metavar="D")
+    max_degree: int | None = parameter(
+        None, help="The most links at a node.", minimum=1, metavar="D"
+    )
     channel_capacity: float | None = parameter(
         None, help="Turn traffic t into ceil(t / C) lightpaths.", above=0, metavar="C"
     )
@@ -53,7 +54,7 @@ class FiberCost(PricedSwitches, FiberChoice):
     @cached_property
     def requests(self) -> Requests:
         """The lightpaths of each ordered pair."""
-        return requests_of(self.network, self.channel_capacity, False, most=_MOST_LIGHTPATHS)
+        return requests_of(self.network, self.channel_capacity, duplex=False)
 
     @cached_property
     def instance(self) -> Instance:

@@ -22,6 +22,7 @@ from wdmopt_formulations.shared.kernels import (
 _PAIR_PASSES = 100_000
 _MOST_PASSES = 300
 _NOISE = 0.3
+MOST_NODES_TO_ROUTE_BY_PAIR = 10
 
 
 class Ports(NamedTuple):
@@ -87,7 +88,7 @@ def total_cost(ports: Ports) -> float:
     return total
 
 
-@inner_kernel
+@kernel
 def route_by_source(links: Links, matrix: Array, ports: Ports, weigh: Array) -> float:
     """A quick estimate: each source in turn takes the tree that the ports so far make cheapest."""
     size, used = len(matrix), ports.used
@@ -108,7 +109,13 @@ def route_by_source(links: Links, matrix: Array, ports: Ports, weigh: Array) -> 
 
 @kernel
 def route_by_pair(
-    links: Links, matrix: Array, ports: Ports, weigh: Array, random: Array, noise: float, fresh: bool
+    links: Links,
+    matrix: Array,
+    ports: Ports,
+    weigh: Array,
+    random: Array,
+    noise: float,
+    fresh: bool,
 ) -> float:
     """Reroute each demand where it adds least, with some noise. Returns the switching cost."""
     size, used = len(matrix), ports.used
@@ -127,7 +134,11 @@ def route_by_pair(
             for node in range(size):
                 if matrix[s, node] + matrix[t, node] == hops:
                     seen = used[node] + noise * count * 10 * uniform(random)
-                    added = _cost(ports.curve, seen + count) - _cost(ports.curve, seen) if hops > 2 else seen
+                    added = (
+                        _cost(ports.curve, seen + count) - _cost(ports.curve, seen)
+                        if hops > 2
+                        else seen
+                    )
                     weigh[node] = added
             _sweep(links, matrix, ports, s, t, weigh)
             node = t
@@ -137,6 +148,14 @@ def route_by_pair(
     return total_cost(ports)
 
 
+def quick_cost(instance: Instance, fibers: Fibers, hops: Array, run: Run) -> float:
+    """The switching cost of a good routing, for comparing many topologies."""
+    if instance.size <= MOST_NODES_TO_ROUTE_BY_PAIR:
+        return Routing(instance, fibers, run).cost
+    links, weigh = make_links(instance.links, fibers, fibers), np.zeros(instance.size)
+    return route_by_source(links, hops.astype(np.int16), make_ports(instance), weigh)
+
+
 class Routing:
     """The best routes found for one topology. ``cost`` is the switching cost."""
 
@@ -144,7 +163,13 @@ class Routing:
         self.instance, self.fibers = instance, fibers.copy()
         self.hops = hops = instance.hops(fibers).astype(np.int16)
         ports, weigh = make_ports(instance), np.zeros(instance.size)
-        state = (make_links(instance.links, fibers, fibers), hops, ports, weigh, random_state(run.rng))
+        state = (
+            make_links(instance.links, fibers, fibers),
+            hops,
+            ports,
+            weigh,
+            random_state(run.rng),
+        )
         passes = min(_MOST_PASSES, 3 + _PAIR_PASSES // instance.size**2)
         self.cost = math.inf
         for turn in range(1 if instance.switch.linear else passes):
@@ -158,7 +183,9 @@ class Routing:
         instance, ids = self.instance, self.instance.links.ids
         source, target = np.nonzero(instance.requests)
         inner = self.routes[1:, source, target].T.tolist()
-        rows = zip(source.tolist(), target.tolist(), self.hops[source, target].tolist(), inner, strict=True)
+        rows = zip(
+            source.tolist(), target.tolist(), self.hops[source, target].tolist(), inner, strict=True
+        )
         routes = [
             {
                 "source": ids[s],

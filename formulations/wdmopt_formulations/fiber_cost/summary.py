@@ -27,7 +27,9 @@ def topology_figures(instance: Instance, links: list[dict[str, Any]]) -> dict[st
         "max_degree": int(degrees.max()),
     }
     if instance.switch.linear:
-        figures["section_vi"] = _section_vi(instance, hops, degrees, instance.cost[fibers > 0].sum())
+        figures["section_vi"] = _section_vi(
+            instance, hops, degrees, instance.cost[fibers > 0].sum()
+        )
     return figures
 
 
@@ -57,13 +59,18 @@ def today(instance: Instance, links: list[dict[str, Any]]) -> dict[str, Any]:
 
         switching = Routing(instance, fibers, Run(time_limit=_SECONDS_FOR_TODAY)).cost
     fiber = float(instance.cost[fibers > 0].sum())
-    return {"objective": fiber + switching, "fiber_cost": fiber, "switching_cost": switching, **figures}
+    return {
+        "objective": fiber + switching,
+        "fiber_cost": fiber,
+        "switching_cost": switching,
+        **figures,
+    }
 
 
 def _line(figures: Mapping[str, Any]) -> str:
     return (
-        f"{figures['links']} links cost {figures['fiber_cost']:,.6g} and {figures['total_ports']:,} "
-        f"ports {figures['switching_cost']:,.6g}; {figures['mean_hops']:.2f} hops on average; "
+        f"{figures['links']} links cost {figures['fiber_cost']:,.6g} and "
+        f"{figures['total_ports']:,} ports {figures['switching_cost']:,.6g}; {figures['mean_hops']:.2f} hops on average; "
         f"degrees {figures['min_degree']} to {figures['max_degree']}"
     )
 

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wdmopt_formulations.fiber_cost.closed_forms import moore_hops
+from wdmopt_formulations.regular_fiber.known import Edges
 from wdmopt_formulations.shared.kernels import (
     Array,
     below,
@@ -41,7 +43,9 @@ def _join(lift: Lift, dart: int, mate: int, shift: int) -> None:
         tail, head, slot = here // degree * order, there // degree * order, here % degree
         for copy in range(order):
             onward = copy + step
-            lift.neighbors[tail + copy, slot] = head + (onward if onward < order else onward - order)
+            lift.neighbors[tail + copy, slot] = head + (
+                onward if onward < order else onward - order
+            )
 
 
 @inner_kernel
@@ -89,7 +93,13 @@ def total_hops(lift: Lift, cutoff: float) -> tuple[float, bool]:
 
 @kernel
 def anneal(
-    lift: Lift, best: Array, state: Array, temperature: Array, random: Array, rate: float, moves: int
+    lift: Lift,
+    best: Array,
+    state: Array,
+    temperature: Array,
+    random: Array,
+    rate: float,
+    moves: int,
 ) -> None:
     """``state`` holds the present total, the best, and the least conceivable, which ends it."""
     darts, order = len(lift.mate), lift.order
@@ -123,28 +133,55 @@ def anneal(
                 return
 
 
+def _random_darts(darts: int, order: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    # A few darts of an even order may lead halfway round; an odd number of darts needs one.
+    halves = darts % 2 + (2 * int(rng.integers(2)) if order % 2 == 0 and darts > 8 else 0)
+    mate, shift = np.arange(darts), np.full(darts, order // 2)
+    ends = rng.permutation(darts)[halves:].reshape(2, -1)
+    mate[ends], shift[ends[0]] = ends[::-1], rng.integers(order, size=ends.shape[1])
+    shift[ends[1]] = -shift[ends[0]] % order
+    return mate, shift
+
+
+def _darts_around(
+    core: Edges, size: int, degree: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """The edges of ``core`` among these nodes, and the other darts joined at random."""
+    mate, taken = np.full(size * degree, -1), [0] * size
+    for a, b in core:
+        if max(a, b) < size:
+            darts = [a * degree + taken[a], b * degree + taken[b]]
+            mate[darts], taken[a], taken[b] = darts[::-1], taken[a] + 1, taken[b] + 1
+    ends = rng.permutation(np.flatnonzero(mate < 0)).reshape(2, -1)
+    mate[ends] = ends[::-1]
+    return mate, np.zeros_like(mate)
+
+
 class LiftWalk:
-    """A walk from a random graph."""
+    """A walk from a random graph, or at order 1 from one built around a ``core``."""
 
     def __init__(
-        self, size: int, degree: int, order: int, least_hops: float, rng: np.random.Generator
+        self,
+        size: int,
+        degree: int,
+        order: int,
+        rng: np.random.Generator,
+        core: Edges | None = None,
     ) -> None:
-        darts = size // order * degree
         self.pairs = size // order * (size - 1)
-        # A few darts of an even order may lead halfway round; an odd number of darts needs one.
-        halves = darts % 2 + (2 * int(rng.integers(2)) if order % 2 == 0 and darts > 8 else 0)
-        shuffled = rng.permutation(darts)
-        mate, shift = np.arange(darts), np.full(darts, order // 2)
-        ends = shuffled[halves:].reshape(2, -1)
-        mate[ends], shift[ends[0]] = ends[::-1], rng.integers(order, size=ends.shape[1])
-        shift[ends[1]] = -shift[ends[0]] % order
+        if core is None:
+            mate, shift = _random_darts(size // order * degree, order, rng)
+        else:
+            mate, shift = _darts_around(core, size, degree, rng)
         copies = (np.arange(order)[None, :, None] + shift.reshape(-1, 1, degree)) % order
         neighbors = (mate.reshape(-1, 1, degree) // degree * order + copies).reshape(size, degree)
         reach = np.zeros((2, size), dtype=np.uint64)
         self.lift = Lift(mate, shift, neighbors.astype(np.uint32), reach, order)
         self.best, self.random = self.lift.neighbors.copy(), random_state(rng)
         total, sound = total_hops(self.lift, np.inf)
-        self.state = np.array([total, total if sound else np.inf, round(least_hops * self.pairs)])
+        self.state = np.array(
+            [total, total if sound else np.inf, round(moore_hops(size, degree) * self.pairs)]
+        )
         self.temperature = np.array([2.0])
 
     @property
@@ -159,5 +196,5 @@ class LiftWalk:
     def advance(self, uphill_rate: float, moves: int) -> None:
         anneal(self.lift, self.best, self.state, self.temperature, self.random, uphill_rate, moves)
 
-    def edges(self) -> list[tuple[int, int]]:
+    def edges(self) -> Edges:
         return [(v, w) for v, row in enumerate(self.best.tolist()) for w in row if v < w]

@@ -96,7 +96,10 @@ class RegularFiber(PricedSwitches):
     @property
     def notices(self) -> tuple[str, ...]:
         if self.network.demands:
-            return (*super().notices, "The demands are not used: traffic is uniform, by --lightpaths.")
+            return (
+                *super().notices,
+                "The demands are not used: traffic is uniform, by --lightpaths.",
+            )
         return super().notices
 
     def obstacle(self) -> str | None:
@@ -104,7 +107,7 @@ class RegularFiber(PricedSwitches):
             return None
         return (
             f"No connected graph of {self.size} nodes has degree {self.degree}. The degree must be "
-            f"from {min(2, self.size - 1)} to {self.size - 1}, and even if the number of nodes is odd."
+            f"from {min(2, self.size - 1)} to {self.size - 1}, and even for an odd node count."
         )
 
     def metrics(self, design: Design) -> dict[str, Any]:
@@ -117,7 +120,9 @@ class RegularFiber(PricedSwitches):
             "mean_hops": hops,
             "moore_hops": closed_forms.moore_hops(self.size, degree),
             "fibers": self.size * degree,
-            "total_ports": round(self.size * closed_forms.oxc_ports(self.size, hops, self.lightpaths)),
+            "total_ports": round(
+                self.size * closed_forms.oxc_ports(self.size, hops, self.lightpaths)
+            ),
             "fiber_cost": fiber,
             "switching_cost": cost - fiber,
             "normalized_cost": cost / self.size,
@@ -126,8 +131,8 @@ class RegularFiber(PricedSwitches):
 
     def describe(self, design: Design, metrics: Mapping[str, Any]) -> list[str]:
         return [
-            f"degree {metrics['degree']}, diameter {metrics['diameter']}; {metrics['mean_hops']:.4f} "
-            f"hops on average, where a generalized Moore graph has {metrics['moore_hops']:.4f}",
+            f"degree {metrics['degree']}, diameter {metrics['diameter']}; "
+            f"{metrics['mean_hops']:.4f} mean hops, where a generalized Moore graph has {metrics['moore_hops']:.4f}",
             f"{metrics['fibers']:,} one-way fibers cost {metrics['fiber_cost']:,.6g} and "
             f"{metrics['total_ports']:,} ports {metrics['switching_cost']:,.6g}",
             *link_lines(design["links"]),

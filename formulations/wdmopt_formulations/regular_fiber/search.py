@@ -7,21 +7,20 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from wdmopt import Design, Heuristic, Run
-from wdmopt_formulations.fiber_cost.closed_forms import moore_hops
-from wdmopt_formulations.regular_fiber.known import Known, circulant
+from wdmopt_formulations.regular_fiber.known import Edges, Known, circulant, cores
 from wdmopt_formulations.regular_fiber.problem import RegularFiber
 
 # The part of all moves that go uphill, at a walk's start and end.
-_HOT, _COLD = 0.02, 0.001
-_MOVES_A_DART = 20
-_MOST_MOVES_A_DART = 5000
+_FROM_RANDOM, _FROM_A_CORE = (0.004, 0.0002), (0.0003, 0.00003)
+_MOVES_A_DART = 100
+_MOST_MOVES_A_DART = 20_000
 _GROWTH = 1.6
 _EXPLORATION = 0.35
 _FIRST_BASE_NODES = 8
 _WORK_A_CHUNK = 3e6
 
 Choice = tuple[int, int]
-"""A degree, and the order of the symmetry."""
+"""A degree, and the order of the symmetry; or, from 0 down, which core to build around."""
 
 
 class Search(Heuristic[RegularFiber]):
@@ -37,7 +36,7 @@ class Search(Heuristic[RegularFiber]):
         from wdmopt_formulations.shared.kernels import announcing_compilation
 
         with announcing_compilation(announce):
-            LiftWalk(4, 2, 1, 1.0, Run().rng).advance(0.0, 0)
+            LiftWalk(4, 2, 1, Run().rng).advance(0.0, 0)
 
     def designs(self, problem: RegularFiber, run: Run) -> Iterator[Design]:
         size, floors = problem.size, problem.moore_costs
@@ -76,24 +75,30 @@ def _choose(
     if untried and (not tried or rng.random() < 0.5):
         return untried[0], min(orders, key=lambda o: abs(math.log(size / o / _FIRST_BASE_NODES)))
     degree, order = tried[min(int(rng.geometric(0.5)), len(tried)) - 1]
+    for core in range(0, -len(cores(size, degree)), -1):
+        if (degree, core) not in outcomes:
+            return degree, core
+        orders.append(core)
     return degree, int(rng.choice(orders)) if rng.random() < _EXPLORATION else order
 
 
-def _walk(
-    size: int, degree: int, order: int, effort: float, run: Run
-) -> tuple[float, list[tuple[int, int]]]:
+def _walk(size: int, degree: int, order: int, effort: float, run: Run) -> tuple[float, Edges]:
     from wdmopt_formulations.regular_fiber.lifts import LiftWalk
 
-    walk = LiftWalk(size, degree, order, moore_hops(size, degree), run.rng)
+    core = cores(size, degree)[-order] if order <= 0 else None
+    walk = LiftWalk(size, degree, max(order, 1), run.rng, core)
+    hot, cold = _FROM_A_CORE if core else _FROM_RANDOM
     moves = min(effort * len(walk.lift.mate), run.iterations_left)
-    chunk = max(1, int(min(_WORK_A_CHUNK / (size * degree * (1 + size // order // 64)), moves / 20)))
+    chunk = max(
+        1, int(min(_WORK_A_CHUNK / (size * degree * (1 + size // max(order, 1) // 64)), moves / 20))
+    )
     seconds = math.inf if run.iterations is not None else max(run.seconds_left / 3, 0.05)
     started, made = time.monotonic(), 0
     while not (run.stopped() or walk.perfect):
         progress = max(made / moves, (time.monotonic() - started) / seconds)
         if progress >= 1:
             break
-        walk.advance(_HOT * (_COLD / _HOT) ** progress, chunk)
+        walk.advance(hot * (cold / hot) ** progress, chunk)
         run.count(chunk)
         made += chunk
     return walk.hops, walk.edges() if walk.hops < math.inf else []

@@ -1,13 +1,9 @@
 """The parts that the models share: flows of lightpaths, and the budget."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from wdmopt_formulations.fiber_budget.instance import Instance
-
 
 
 class Commodity(NamedTuple):
@@ -70,5 +66,3 @@ def add_flows(
         rule=lambda _, k, t: sum(served[k, t, w] for w in model.layers) == commodities[k].counts[t],
     )
     model.carried = pyo.Expression(model.links, model.layers, rule=carried)
-
-

@@ -33,5 +33,3 @@ def apply(links: Links, trial: Routing, move: Move, steps: int) -> bool:
         trial.fibers[slot] += move.change[step]
         trial.tail[2 * slot], trial.tail[2 * slot + 1] = links.a[link], links.b[link]
     return True
-
-

@@ -14,8 +14,17 @@ from wdmopt_formulations.fiber_budget.search.balancing import (
     reprice,
 )
 from wdmopt_formulations.fiber_budget.search.trials import apply, copy_routing
-from wdmopt_formulations.shared.fiber_choice.moves import MOST_STEPS, Links, Move, alter, draw, has_bridge, make_links, make_move
 from wdmopt_formulations.shared.fiber_choice.candidates import Fibers
+from wdmopt_formulations.shared.fiber_choice.moves import (
+    MOST_STEPS,
+    Links,
+    Move,
+    alter,
+    draw,
+    has_bridge,
+    make_links,
+    make_move,
+)
 from wdmopt_formulations.shared.kernels import Array, kernel, uniform
 
 SCORE, OVERSPENT, PENALTY, BEST, SHARPNESS, TEMPERATURE, BUDGET = range(7)
@@ -160,7 +169,16 @@ class Walk:
         return self.best
 
     def _anneal(self, fresh: Array, trials: int) -> None:
-        arrays = (self.links, self.instance.links.length, self.now, self.trial, self.graph, self.move, fresh, self.low)
+        arrays = (
+            self.links,
+            self.instance.links.length,
+            self.now,
+            self.trial,
+            self.graph,
+            self.move,
+            fresh,
+            self.low,
+        )
         anneal(*arrays, self.best, self.state, trials)
 
 

@@ -22,10 +22,9 @@ class ModelLp(Bound[FiberCost]):
         return None
 
     def share(self, problem: FiberCost) -> float:
-        instance = problem.instance
-        has_exact_model = instance.switch.linear and instance.size <= 12
-        small = model_size(instance, _DEPTH) <= _MOST_VARIABLES_IN_AUTO
-        return 0.4 if small and not has_exact_model else 0.0
+        # With a linear cost, auto solves the whole model at such sizes.
+        small = model_size(problem.instance, _DEPTH) <= _MOST_VARIABLES_IN_AUTO
+        return 0.4 if small and not problem.switch.linear else 0.0
 
     def compute(self, problem: FiberCost, run: Run) -> float:
         instance = problem.instance

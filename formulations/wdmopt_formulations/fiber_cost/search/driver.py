@@ -49,7 +49,9 @@ class Driver:
                 # Routing every trial is slow, so half of the walks first go by the hops alone.
                 found = self.fibers
                 if run.rng.random() < 0.5:
-                    yield from self._try(found := self._cool(found, price, _HOT, length / 2, allowed / 5))
+                    yield from self._try(
+                        found := self._cool(found, price, _HOT, length / 2, allowed / 5)
+                    )
                 left = allowed - (time.monotonic() - started)
                 found = self._cool(found, None, _WARM, length / (2 + instance.size // 10), left)
             pace = (time.monotonic() - started) / planned

@@ -10,7 +10,13 @@ from wdmopt_formulations.fiber_cost.hop_counts import (
     undo,
 )
 from wdmopt_formulations.fiber_cost.instance import Instance
-from wdmopt_formulations.fiber_cost.routing import Ports, make_ports, route_by_pair, route_by_source
+from wdmopt_formulations.fiber_cost.routing import (
+    MOST_NODES_TO_ROUTE_BY_PAIR,
+    Ports,
+    make_ports,
+    route_by_pair,
+    route_by_source,
+)
 from wdmopt_formulations.shared.fiber_choice.candidates import Fibers
 from wdmopt_formulations.shared.fiber_choice.moves import (
     Links,
@@ -26,13 +32,12 @@ from wdmopt_formulations.shared.thermostat import regulate, tolerance
 
 FIBER, SWITCHING, EXCESS, BEST, PENALTY, PORT_PRICE, MAX_DEGREE, ANYWHERE = range(8)
 _STEERING = 0.001
-_MOST_NODES_TO_ROUTE_BY_PAIR = 10
 _PASSES = 3
 
 
 @inner_kernel
 def _switching(links: Links, hops: Hops, ports: Ports, weigh: Array, random: Array) -> float:
-    if len(weigh) > _MOST_NODES_TO_ROUTE_BY_PAIR:
+    if len(weigh) > MOST_NODES_TO_ROUTE_BY_PAIR:
         return route_by_source(links, hops.matrix, ports, weigh)
     cost = np.inf
     for turn in range(_PASSES):
@@ -82,7 +87,9 @@ def anneal(
             if state[PORT_PRICE] < 0:
                 switching = _switching(links, hops, ports, weigh, move.random)
             rise = fiber + switching - state[SWITCHING] + state[PENALTY] * excess
-        if rise <= tolerance(temperature, move.random) and not (len(work) and has_bridge(links, work)):
+        if rise <= tolerance(temperature, move.random) and not (
+            len(work) and has_bridge(links, work)
+        ):
             state[FIBER], state[SWITCHING] = state[FIBER] + fiber, switching
             state[EXCESS] += excess
             if state[EXCESS] == 0 and state[FIBER] + switching < state[BEST] * (1 - 1e-12):
@@ -115,11 +122,16 @@ class Walk:
         self._arrays = (self.links, instance.cost, self.hops, *scratch, self.best)
         self.state = state = np.zeros(8)
         state[FIBER] = instance.cost[start > 0].sum()
-        state[SWITCHING] = np.inf if port_price is None else port_price * instance.total_ports(matrix)
+        state[SWITCHING] = (
+            np.inf if port_price is None else port_price * instance.total_ports(matrix)
+        )
         state[EXCESS] = (self.links.degree - instance.max_degree).clip(0).sum()
         state[BEST] = np.inf if state[EXCESS] else state[FIBER] + state[SWITCHING]
         state[PORT_PRICE] = -1 if port_price is None else port_price
-        state[MAX_DEGREE], state[ANYWHERE] = instance.max_degree, 1 if instance.unit_length else 0.25
+        state[MAX_DEGREE], state[ANYWHERE] = (
+            instance.max_degree,
+            1 if instance.unit_length else 0.25,
+        )
         # The thermostat soon forgets where it began.
         bill = state[FIBER] + instance.switch.cost(instance.demand.sum(axis=1)).sum()
         self.temperature = np.array([0.02 * (bill or 1) / np.count_nonzero(start)])

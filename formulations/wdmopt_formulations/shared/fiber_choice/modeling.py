@@ -24,7 +24,9 @@ def new_model(name: str, links: Candidates, usable: NDArray[Any]) -> Any:
     return model
 
 
-def add_connectivity(model: Any, links: Candidates, demand: NDArray[Any], fibers: Callable[[int], Any]) -> None:
+def add_connectivity(
+    model: Any, links: Candidates, demand: NDArray[Any], fibers: Callable[[int], Any]
+) -> None:
     """One path, or two disjoint ones, from node 0 to each node, unless the requests force that."""
     import pyomo.environ as pyo
     from scipy.sparse.csgraph import connected_components

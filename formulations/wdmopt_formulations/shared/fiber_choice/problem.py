@@ -113,7 +113,9 @@ class FiberChoice(Problem):
 
     def todays_links(self) -> list[dict[str, Any]]:
         """The input's links, as a design would list them."""
-        return [{"source": k.source, "target": k.target, "fibers": k.fibers} for k in self.network.links]
+        return [
+            {"source": k.source, "target": k.target, "fibers": k.fibers} for k in self.network.links
+        ]
 
     def link_violations(self, links: Sequence[Mapping[str, Any]], parallel: bool) -> Iterator[str]:
         fibers: dict[frozenset[str], int] = {}
