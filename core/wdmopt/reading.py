@@ -31,11 +31,12 @@ def read(source: Any, *, traffic: str | os.PathLike[str] | None = None) -> Netwo
     return replace(network, demands=matrix.values, lightpaths={}, notices=notices)
 
 
-def read_matrix(file: str | os.PathLike[str], network: Network) -> Matrix:
-    """A file of numbers for the network's pairs, such as traffic or distances, by node id."""
+def read_matrix(file: str | os.PathLike[str], network: Network | None = None) -> Matrix:
+    """A file of numbers by pair, such as traffic or distances; given a network, by its ids."""
     path = Path(file)
     with blaming(path):
-        return _matched(_reader_for(path).read_matrix(path, network), network)
+        matrix = _reader_for(path).read_matrix(path, network)
+        return matrix if network is None else _matched(matrix, network)
 
 
 def problem(name: str, network: Any, /, **values: Any) -> Problem:

@@ -43,6 +43,7 @@ class Board:
         self.started = self.improved_at = time.monotonic()
         self._target_gap = max(target_gap, OPTIMAL_GAP)
         self._bound_source = "the problem's floor"
+        self._design_source = ""
         self._lock = threading.RLock()
         self._closed = False
 
@@ -71,10 +72,14 @@ class Board:
         if not evaluation.feasible or evaluation.objective is None:
             raise PluginError(f"{source} returned a false design: {evaluation.violations[0]}")
         with self._lock:
-            if evaluation.objective < self.objective and not self._closed:
+            if self._closed:
+                return
+            if evaluation.objective < self.objective:
                 self.design, self.objective = design, evaluation.objective
-                self.improved_at = time.monotonic()
+                self.improved_at, self._design_source = time.monotonic(), source
                 self._changed(source)
+            elif evaluation.objective == self.objective and source == self._design_source:
+                self.design = design  # A method may refine what the objective does not measure.
 
     def raise_bound(self, value: float, source: str) -> None:
         if math.isnan(value):

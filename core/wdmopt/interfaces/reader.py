@@ -27,8 +27,8 @@ class Reader(ABC):
     def read(self, path: Path) -> Network:
         """Raise InputError with the place and the value at fault; the path is added for you."""
 
-    def read_matrix(self, path: Path, network: Network) -> Matrix:
-        """The file as traffic or distances for ``network``, whose nodes its labels must name."""
+    def read_matrix(self, path: Path, network: Network | None) -> Matrix:
+        """The file as traffic or distances. Labels must name the nodes of ``network``, if any."""
         own = self.read(path)
         return Matrix(own.ids, own.demands, own.notices)
 

@@ -25,7 +25,7 @@ class TrafficMatrix(Reader):
         labels, values, notices = _read(path, None)
         return Network(tuple(map(Node, labels)), demands=values, notices=notices)
 
-    def read_matrix(self, path: Path, network: Network) -> Matrix:
+    def read_matrix(self, path: Path, network: Network | None) -> Matrix:
         return _read(path, network)
 
 
