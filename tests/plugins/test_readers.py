@@ -121,7 +121,7 @@ def test_damaged_input_is_read_or_refused_but_never_crashes(saved, name):
 
 
 @needs_data
-@pytest.mark.parametrize("name", ["nsfnet-p1", "nsfnet-p2", "six-node"])
+@pytest.mark.parametrize("name", ["nsfnet-p1", "nsfnet-p2", "six-node", "eight-node"])
 def test_the_examples_hold_the_papers_figures(name):
     printed = np.loadtxt(DATA / "paper-tables" / f"{name}.csv", delimiter=",")
     assert np.array_equal(wdmopt.read(name).traffic, printed)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from wdmopt import Design, Heuristic, Run
+from wdmopt_formulations.shared.pacing import cooling
 from wdmopt_formulations.regular_fiber.known import Edges, Known, circulant, cores
 from wdmopt_formulations.regular_fiber.problem import RegularFiber
 
@@ -87,18 +88,11 @@ def _walk(size: int, degree: int, order: int, effort: float, run: Run) -> tuple[
 
     core = cores(size, degree)[-order] if order <= 0 else None
     walk = LiftWalk(size, degree, max(order, 1), run.rng, core)
-    hot, cold = _FROM_A_CORE if core else _FROM_RANDOM
     moves = min(effort * len(walk.lift.mate), run.iterations_left)
-    chunk = max(
-        1, int(min(_WORK_A_CHUNK / (size * degree * (1 + size // max(order, 1) // 64)), moves / 20))
-    )
+    most = _WORK_A_CHUNK / (size * degree * (1 + size // max(order, 1) // 64))
     seconds = math.inf if run.iterations is not None else max(run.seconds_left / 3, 0.05)
-    started, made = time.monotonic(), 0
-    while not (run.stopped() or walk.perfect):
-        progress = max(made / moves, (time.monotonic() - started) / seconds)
-        if progress >= 1:
+    for rate, chunk in cooling(run, _FROM_A_CORE if core else _FROM_RANDOM, moves, seconds, most):
+        walk.advance(rate, chunk)
+        if walk.perfect:
             break
-        walk.advance(hot * (cold / hot) ** progress, chunk)
-        run.count(chunk)
-        made += chunk
     return walk.hops, walk.edges() if walk.hops < math.inf else []

@@ -33,3 +33,9 @@ class SixNode(_Example):
     """Random traffic among six nodes, with no links."""
 
     name = "six-node"
+
+
+class EightNode(_Example):
+    """Random traffic among eight nodes, with no links."""
+
+    name = "eight-node"

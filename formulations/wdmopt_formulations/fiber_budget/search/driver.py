@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from wdmopt import Design, Run
+from wdmopt_formulations.shared.pacing import cooling
 from wdmopt_formulations.fiber_budget import completion
 from wdmopt_formulations.fiber_budget.completion import Completed
 from wdmopt_formulations.fiber_budget.heuristics.topo_f import TopoF
@@ -20,6 +21,7 @@ _SHARPNESS = (25.0, 45.0)
 _FIRST_TRIALS_A_LINK = 10
 _MOST_TRIALS_A_PAIR_OF_LINKS = 40
 _GROWTH = 4
+_WORK_A_CHUNK = 1e5
 _RWA_STEPS_A_LIGHTPATH = 30
 _START_SHARE, _CYCLE_SHARE, _FINAL_SHARE = 0.05, 0.05, 0.15
 # With few lightpaths, rounding decides as much as the score does, so more topologies get an RWA.
@@ -76,16 +78,10 @@ class Driver:
                 yield today
 
     def _cool(self, walk: Walk, links: int, trials: float, seconds: float) -> None:
-        run, started, made = self.run, time.monotonic(), 0
+        run, most = self.run, _WORK_A_CHUNK / (links * self.instance.size)
         walk.route(run.rng.uniform(*_SHARPNESS), run)
-        chunk = max(1, min(int(3e5 / (links * self.instance.size)), int(min(trials, 1e9)) // 20))
-        while not run.expired():
-            progress = max(made / trials, (time.monotonic() - started) / seconds)
-            if progress >= 1:
-                return
-            walk.advance(_HOT * (_COLD / _HOT) ** progress / links, chunk)
-            run.count(chunk)
-            made += chunk
+        for heat, chunk in cooling(run, (_HOT, _COLD), trials, seconds, most):
+            walk.advance(heat / links, chunk)
 
     def _try(
         self,

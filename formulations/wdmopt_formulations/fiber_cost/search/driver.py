@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from wdmopt import Design, Run
+from wdmopt_formulations.shared.pacing import cooling
 from wdmopt_formulations.fiber_cost.bounds.flow_tree import best_tangent
 from wdmopt_formulations.fiber_cost.constructions import greedy_topology, handover_seconds
 from wdmopt_formulations.fiber_cost.problem import FiberCost
@@ -71,17 +72,10 @@ class Driver:
     def _cool(
         self, start: Fibers, price: float | None, heat: float, moves: float, seconds: float
     ) -> Fibers:
-        run, size = self.run, self.instance.size
-        walk, started, made = Walk(self.instance, start, run.rng, price), time.monotonic(), 0
-        move_seconds = 2e-8 * size * (1 if price is not None else size)
-        chunk = max(1, int(min(_SECONDS_A_CHUNK / move_seconds, moves / 20)))
-        while not run.stopped():
-            progress = max(made / moves, (time.monotonic() - started) / max(seconds, 1e-9))
-            if progress >= 1:
-                break
-            walk.advance(heat * (_COLD / heat) ** progress, chunk)
-            run.count(chunk)
-            made += chunk
+        walk, size = Walk(self.instance, start, self.run.rng, price), self.instance.size
+        most = _SECONDS_A_CHUNK / (2e-8 * size * (1 if price is not None else size))
+        for rate, chunk in cooling(self.run, (heat, _COLD), moves, seconds, most):
+            walk.advance(rate, chunk)
         return walk.best
 
     def _try(self, fibers: Fibers) -> Iterator[Design]:

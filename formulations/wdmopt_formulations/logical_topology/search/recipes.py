@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 
 from wdmopt import Run
+from wdmopt_formulations.shared.pacing import between, cooling
 from wdmopt_formulations.logical_topology.heuristics.construction import fill_at_random
 from wdmopt_formulations.logical_topology.search.starts import starting_topologies
 from wdmopt_formulations.logical_topology.search.structured import Placement
@@ -104,7 +105,7 @@ class Recipes:
         walker.note(self.run)
         congestion = min(congestion, walker.record)
         walker.heat(congestion * schedule[0] / self.slots)
-        sharpness = _between(_SHARPNESS, self.run.rng.random()) / congestion
+        sharpness = between(_SHARPNESS, self.run.rng.random()) / congestion
         for rate, moves in self._stage(schedule, seconds, share, self.fine_seconds):
             walker.anneal(sharpness, rate / self.slots, moves)
             yield
@@ -114,21 +115,9 @@ class Recipes:
         self, schedule: Schedule, seconds: float, share: float, move_seconds: float
     ) -> Iterator[tuple[float, int]]:
         """Chunks of moves with their place in the schedule, hurried into ``share`` of the time."""
-        started = time.monotonic()
-        allowed = max(share * (self.closing_time - started), 1e-9)
+        allowed = share * (self.closing_time - time.monotonic())
         planned = math.ceil(min(seconds / move_seconds, share * self.run.iterations_left))
-        chunk = max(1, min(int(_CHUNK_SECONDS / move_seconds), planned // 10))
-        made = 0
-        while not self.run.stopped():
-            progress = max(made / planned, (time.monotonic() - started) / allowed)
-            if progress >= 1:
-                return
-            moves = min(chunk, planned - made)
-            self.run.count(moves)
-            made += moves
+        most = _CHUNK_SECONDS / move_seconds
+        for heat, moves in cooling(self.run, schedule, planned, allowed, most):
             self.spent += moves * move_seconds
-            yield _between(schedule, progress), moves
-
-
-def _between(ends: Schedule, part: float) -> float:
-    return float(ends[0] * (ends[1] / ends[0]) ** part)
+            yield heat, moves

@@ -1,0 +1,68 @@
+"""The bounds ``sorted-product``, ``gilmore-lawler`` and ``enumeration``."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wdmopt import Bound, Run
+from wdmopt_formulations.node_placement.problem import NodePlacement
+
+Matrix = NDArray[np.float64]
+_MOST_PLACEMENTS = 4_000_000
+
+
+def _sorted_rows(matrix: Matrix) -> Matrix:
+    return np.sort(matrix[~np.eye(len(matrix), dtype=bool)].reshape(len(matrix), -1), axis=1)
+
+
+def row_products(flow: Matrix, distance: Matrix) -> tuple[Matrix, Matrix]:
+    """The least and the most that node i's own traffic can cost from position k."""
+    flows, distances = _sorted_rows(flow), _sorted_rows(distance)
+    return flows[:, ::-1] @ distances.T, flows @ distances.T
+
+
+def gilmore_lawler(flow: Matrix, distance: Matrix) -> float:
+    """With each demand counted at its source, at its target, or half at each: the best of these."""
+    from scipy.optimize import linear_sum_assignment
+
+    outward, inward = row_products(flow, distance)[0], row_products(flow.T, distance.T)[0]
+    costs = (outward, inward, (outward + inward) / 2)
+    return max(float(cost[linear_sum_assignment(cost)].sum()) for cost in costs)
+
+
+class SortedProduct(Bound[NodePlacement]):
+    """The largest demands on the shortest distances, wherever those are."""
+
+    def compute(self, problem: NodePlacement, run: Run) -> float:
+        flows, distances = (
+            np.sort(_sorted_rows(m).ravel()) for m in (problem.flow, problem.distance)
+        )
+        return float(flows[::-1] @ distances)
+
+
+class GilmoreLawler(Bound[NodePlacement]):
+    """The best assignment if each node could order all the others as it likes."""
+
+    def compute(self, problem: NodePlacement, run: Run) -> float:
+        return gilmore_lawler(problem.flow, problem.distance)
+
+
+class Enumeration(Bound[NodePlacement]):
+    """The optimum itself, by trying every placement; for up to 10 positions."""
+
+    def refusal(self, problem: NodePlacement) -> str | None:
+        if math.perm(len(problem.distance), len(problem.network.nodes)) > _MOST_PLACEMENTS:
+            return f"there are more than {_MOST_PLACEMENTS:,} placements."
+        return None
+
+    def prepare(self, problem: NodePlacement, announce: Callable[[str], None]) -> None:
+        from wdmopt_formulations.node_placement.swaps import compile_kernels
+
+        compile_kernels(announce)
+
+    def compute(self, problem: NodePlacement, run: Run) -> float:
+        from wdmopt_formulations.node_placement.swaps import least_cost
+
+        return least_cost(problem.flow, problem.distance, len(problem.network.nodes))

@@ -1,0 +1,65 @@
+"""The bound ``every-shape``."""
+
+import math
+
+import numpy as np
+
+from wdmopt import Bound, Run
+from wdmopt_formulations.node_placement.bounds import gilmore_lawler
+from wdmopt_formulations.node_placement.shapes import Shape
+from wdmopt_formulations.regular_topology.problem import RegularTopology
+from wdmopt_formulations.shared.fiber_graph import FiberGraph
+
+_MOST_WORK = 3e8
+
+
+class ShapeBounds:
+    """Lower bounds on the objective for one shape, with any placement."""
+
+    def __init__(self, problem: RegularTopology) -> None:
+        self.problem, self.fibers = problem, FiberGraph(problem.network)
+        self.flow = problem.network.traffic / problem.network.traffic.sum()
+        # beyond[k]: the part of the traffic that goes past each source's k busiest targets.
+        self.beyond = np.sort(self.flow, axis=1).sum(axis=0).cumsum()[::-1]
+        self.nearest = np.sort(self.fibers.hops, axis=1).cumsum(axis=1)
+
+    def wavelengths(self, shape: Shape) -> int:
+        """The lightpaths' hops must fit on the fibers, in all and at each node."""
+        size, fibers, degree = self.fibers.size, self.fibers, shape.degree
+        spare = shape.size - size
+        # Only a topology of one column has self-loops, and at most one at a node.
+        looped = shape.family == "de-bruijn" or (shape.family == "gemnet" and shape.numbers[0] == 1)
+        least = int(np.clip(degree - looped - spare, 0, size - 1))
+        lightpaths = shape.size * degree - looped * min(2 * degree, shape.size) - 2 * degree * spare
+        hops = max(lightpaths, self.nearest[:, least].sum())
+        return max(
+            1, math.ceil(hops / fibers.fibers.sum()), math.ceil(least / fibers.fibers_at.min())
+        )
+
+    def quick(self, shape: Shape) -> float:
+        """By minimum flow trees."""
+        hops, within, level = 0.0, 0, 1
+        while within < len(self.beyond):
+            hops += self.beyond[within]
+            level *= shape.degree
+            within += level
+        return hops * self.problem.node_cost(shape.degree, self.wavelengths(shape))
+
+    def close(self, shape: Shape) -> float:
+        """By Gilmore and Lawler. Leaving auxiliary nodes out can only lengthen paths."""
+        hops = gilmore_lawler(np.pad(self.flow, (0, shape.size - len(self.flow))), shape.hops())
+        return hops * self.problem.node_cost(shape.degree, self.wavelengths(shape))
+
+
+class EveryShape(Bound[RegularTopology]):
+    """The least, over all allowed shapes, of a bound on hops times a bound on cost."""
+
+    def compute(self, problem: RegularTopology, run: Run) -> float:
+        bounds, least, work = ShapeBounds(problem), math.inf, 0
+        shapes = [shape for shapes in problem.shapes.values() for shape in shapes]
+        for shape in sorted(shapes, key=bounds.quick):
+            quick, work = bounds.quick(shape), work + shape.size**3
+            if quick >= least or work > _MOST_WORK or run.expired():
+                return min(least, quick)
+            least = min(least, max(quick, bounds.close(shape)))
+        return least

@@ -1,0 +1,175 @@
+"""The problem ``regular-topology``."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from wdmopt import Design, Evaluation, InputError, Problem, parameter
+from wdmopt.network import Pair
+from wdmopt_formulations.node_placement.problem import (
+    placement_fault,
+    placement_lines,
+    require_traffic,
+    weighted_mean,
+)
+from wdmopt_formulations.node_placement.shapes import FAMILIES, Shape, check_family
+from wdmopt_formulations.regular_topology.catalog import allowed_shapes
+from wdmopt_formulations.rwa.audit import highest_wavelength
+from wdmopt_formulations.rwa.problem import Rwa
+from wdmopt_formulations.shared.connectivity import weak_cut
+from wdmopt_formulations.shared.fiber_graph import all_pairs
+
+_MOST_NODES = 300
+
+
+@dataclass(frozen=True)
+class RegularTopology(Problem):
+    """Choose a regular logical topology and a placement, at the least mean hops x node cost.
+
+    The family, its shape and the placement are chosen together, on the network's own fibers. After
+    Nittayawan and Runggeratigul (2005).
+    """
+
+    name = "regular-topology"
+    objective_name = "hops x cost"
+
+    transceiver_cost: float = parameter(
+        10.0, help="A transceiver's cost, where a 2 x 2 crosspoint is 1.", minimum=0, metavar="A"
+    )
+    families: str = parameter(
+        ",".join(FAMILIES), help="The families to choose from, between commas.", metavar="A,B"
+    )
+    max_degree: int | None = parameter(
+        None, help="The most transceivers at a node.", minimum=1, metavar="D"
+    )
+    routing: Literal["shortest", "any"] = parameter(
+        "shortest", help="Allow lightpaths only shortest routes, or any."
+    )
+
+    def __post_init__(self) -> None:
+        given: Any = self.families
+        if isinstance(given, list | tuple):
+            object.__setattr__(self, "families", ",".join(map(str, given)))
+        super().__post_init__()
+        require_traffic(self.network)
+        if not self.network.links:
+            raise InputError("regular-topology needs fiber links, and the network has none.")
+        if len(self.network.nodes) > _MOST_NODES or self.transceiver_cost > 1e100:
+            raise InputError(f"regular-topology takes up to {_MOST_NODES} nodes, and finite costs.")
+        _ = self.shapes  # A wrong family is refused here, before any work.
+        ends = [(link.source, link.target) for link in self.network.links]
+        if cut := weak_cut(self.network.ids, ends, 1):
+            raise InputError(f"A regular topology needs connected fibers, but {cut}.")
+
+    @cached_property
+    def shapes(self) -> dict[str, list[Shape]]:
+        """The allowed shapes of each family that has some."""
+        families = [family.strip().lower() for family in self.families.split(",")]
+        for family in families:
+            check_family(family)
+        size = len(self.network.nodes)
+        allowed = {family: allowed_shapes(family, size, self.max_degree) for family in families}
+        return {family: shapes for family, shapes in allowed.items() if shapes}
+
+    @cached_property
+    def _crosspoints(self) -> float:
+        """For one wavelength, in all nodes. A node has one port more than it has links."""
+        degrees = Counter(end for k in self.network.links for end in (k.source, k.target))
+        return math.fsum((d + 1) / 2 * math.log2(d + 1) for d in degrees.values())
+
+    def node_cost(self, degree: int, wavelengths: float) -> float:
+        """Equations (4) and (5)."""
+        transceivers = degree * len(self.network.nodes)
+        return wavelengths * self._crosspoints + self.transceiver_cost * transceivers
+
+    def rwa_for(self, pairs: Iterable[Pair]) -> Rwa:
+        """The routing and wavelength assignment of these lightpaths."""
+        network = replace(self.network, demands={}, lightpaths=Counter(pairs), notices=())
+        return Rwa(network, routing=self.routing)
+
+    def lightpath_ends(self, shape: Shape, placement: Mapping[str, int]) -> list[Pair]:
+        """The shape's arcs between real nodes. Those of auxiliary nodes are never built."""
+        node_at = {position: node for node, position in placement.items()}
+        return [
+            (node_at[a], node_at[b])
+            for a, b in shape.arcs.tolist()
+            if a in node_at and b in node_at
+        ]
+
+    def mean_hops(self, ends: list[Pair]) -> float:
+        """Over these lightpaths; infinite if they strand a demand."""
+        network = self.network
+        arcs = np.array([[network.index[node] for node in pair] for pair in ends]).reshape(-1, 2)
+        hops = all_pairs(len(network.nodes), arcs[:, 0], arcs[:, 1], np.ones(len(arcs)))
+        wanted = network.traffic > 0
+        return float(network.traffic[wanted] @ hops[wanted] / network.traffic.sum())
+
+    def _faults(self, design: Design) -> tuple[str, ...]:
+        shape = Shape.parse(design["topology"])
+        if shape not in self.shapes.get(shape.family, ()):
+            return (f"{shape} is not among the allowed shapes.",)
+        if fault := placement_fault(self.network, design["placement"], shape.size):
+            return (fault,)
+        ends = self.lightpath_ends(shape, design["placement"])
+        if self.mean_hops(ends) == math.inf:
+            return (f"On {shape}, a demand has no path over the lightpaths that exist.",)
+        return self.rwa_for(ends).evaluate(design).violations
+
+    def figures(self, design: Design) -> dict[str, Any]:
+        """Of one feasible topology, its alternatives aside."""
+        shape, placement = Shape.parse(design["topology"]), design["placement"]
+        hops = self.mean_hops(self.lightpath_ends(shape, placement))
+        wavelengths = 1 + highest_wavelength(design["lightpaths"], conversion=False)
+        cost = self.node_cost(shape.degree, wavelengths)
+        return {
+            "family": shape.family,
+            "topology": str(shape),
+            "mean_hops": hops,
+            "degree": shape.degree,
+            "wavelengths": wavelengths,
+            "node_cost": cost,
+            "objective": hops * cost,
+        }
+
+    def evaluate(self, design: Design) -> Evaluation:
+        violations = self._faults(design)
+        for other in design.get("alternatives", ()):
+            violations += tuple(f"In an alternative: {fault}" for fault in self._faults(other))
+        return Evaluation(None if violations else self.figures(design)["objective"], violations)
+
+    def obstacle(self) -> str | None:
+        if not self.shapes:
+            return f"No shape of {self.families} for this many nodes is within --max-degree."
+        return None
+
+    def metrics(self, design: Design) -> dict[str, Any]:
+        shape = Shape.parse(design["topology"])
+        ranking = [self.figures(item) for item in (design, *design.get("alternatives", ()))]
+        return {
+            **{key: value for key, value in ranking[0].items() if key != "objective"},
+            "auxiliary_nodes": shape.size - len(self.network.nodes),
+            "paper_mean_hops": weighted_mean(self.network, design["placement"], shape.hops()),
+            "ranking": sorted(ranking, key=lambda row: row["objective"]),
+        }
+
+    def describe(self, design: Design, metrics: Mapping[str, Any]) -> list[str]:
+        layout = "  {:<18} {:>7} {:>6} {:>11} {:>10} {:>12}"
+        lines = [
+            f"{metrics['topology']}, with {metrics['auxiliary_nodes']} spare position(s) and "
+            f"{len(design['lightpaths'])} lightpaths. The best found in each family:",
+            layout.format("topology", "hops", "degree", "wavelengths", "cost", "hops x cost"),
+        ]
+        for row in metrics["ranking"]:
+            amounts = (f"{row[key]:,.1f}" for key in ("node_cost", "objective"))
+            counts = (row["degree"], row["wavelengths"])
+            lines.append(
+                layout.format(row["topology"], f"{row['mean_hops']:.3f}", *counts, *amounts)
+            )
+        if missing := set(self.shapes) - {row["family"] for row in metrics["ranking"]}:
+            lines.append(f"  no feasible placement was found for {', '.join(sorted(missing))}")
+        return lines + placement_lines(design["placement"])
