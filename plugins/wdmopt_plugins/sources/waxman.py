@@ -24,8 +24,8 @@ class WaxmanRecipe(Recipe):
     nodes: int = parameter(help="The number of nodes, as in waxman:nodes=20.", minimum=1)
     alpha: float = parameter(0.5, help="A larger value favors long links.", above=0)
     beta: float = parameter(0.9, help="The probability of a link of no length.", above=0)
-    site_cost: CostRange = parameter("medium", help="The range of site costs.")  # noqa: RUF009
-    link_cost: CostRange = parameter("medium", help="The range of link costs.")  # noqa: RUF009
+    site_cost: CostRange = parameter("medium", help="The range of site costs.")
+    link_cost: CostRange = parameter("medium", help="The range of link costs.")
     connectivity: int = parameter(1, help="The fewest links across any cut.", minimum=0)
 
     def __post_init__(self) -> None:

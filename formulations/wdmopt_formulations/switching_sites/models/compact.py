@@ -85,7 +85,7 @@ class Compact(Formulation[SwitchingSites]):
 
 
 def _reserve(run: Run, share: float) -> float:
-    """The seconds that a step with this share must leave. None, where the clock may not decide."""
+    """The seconds that a step with this share must leave. Zero, where the clock may not decide."""
     timed = run.iterations is None and math.isfinite(run.seconds_left)
     return (1 - share) * run.seconds_left if timed else 0.0
 

@@ -3,8 +3,6 @@
 The sites stay connected. A node with no site beside it pays a penalty, which rises while it waits.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from wdmopt_formulations.shared.kernels import (
@@ -17,30 +15,23 @@ from wdmopt_formulations.shared.kernels import (
     uniform,
 )
 from wdmopt_formulations.switching_sites.instance import Graph, Instance, Plan
+from wdmopt_formulations.switching_sites.search.site_state import (
+    BEST,
+    INNER_ARCS,
+    NONE,
+    SITES,
+    TREE,
+    UNCOVERED,
+    SiteState,
+    access_price,
+    close_site,
+    find_homes,
+    list_arriving,
+    open_site,
+    recount,
+)
 
-NONE = -1
-SITES, INNER_ARCS, UNCOVERED = range(3)
-COST, TREE, BEST = range(3)
 _PENALTY_START, _PENALTY_RISE, _PENALTY_DECAY = 0.7, 0.02, 0.002
-
-
-class SiteState(NamedTuple):
-    is_site: Array
-    sites: Array
-    home: Array
-    """Each node's lightest arc to a site, or NONE. ``fallback`` is the next."""
-    fallback: Array
-    inner_arcs: Array
-    """One arc for each candidate link between sites, the lightest first."""
-    penalty: Array
-    least_penalty: Array
-    counts: Array
-    costs: Array
-    best: Array
-    group: Array
-    arriving: Array
-    offer: Array
-    """Scratch: the arc between a node and the site being opened, else NONE."""
 
 
 class SiteWalk:
@@ -93,46 +84,13 @@ class SiteWalk:
         _anneal(self.graph, self.state, moves, temperature, self.scale, self.chance)
 
 
-@inline_kernel
-def _price(graph: Graph, state: SiteState, node: int, arc: int) -> float:
-    return float(state.penalty[node] if arc == NONE else graph.weight[arc])
-
-
-@inner_kernel
-def _find_homes(graph: Graph, state: SiteState, node: int) -> None:
-    state.home[node] = state.fallback[node] = NONE
-    for arc in range(graph.first[node], graph.first[node + 1]):
-        if state.is_site[graph.head[arc]]:
-            if state.home[node] != NONE:
-                state.fallback[node] = arc
-                return
-            state.home[node] = arc
-
-
-@inner_kernel
-def _recount(graph: Graph, state: SiteState) -> None:
-    """Add the cost up afresh, so that no rounding builds up, and keep the set if it is the best."""
-    cost, uncovered = state.costs[TREE], 0
-    for node in range(len(state.home)):
-        if state.is_site[node]:
-            cost += graph.site_cost[node]
-        else:
-            cost += _price(graph, state, node, state.home[node])
-            uncovered += state.home[node] == NONE
-    state.costs[COST], state.counts[UNCOVERED] = cost, uncovered
-    if not uncovered and cost < state.costs[BEST] * (1 - 1e-12):
-        state.costs[BEST] = cost
-        for node in range(len(state.home)):
-            state.best[node] = state.is_site[node]
-
-
 @kernel
 def _settle(graph: Graph, state: SiteState) -> None:
     for node in range(len(state.home)):
-        _find_homes(graph, state, node)
+        find_homes(graph, state, node)
     state.costs[TREE] = _tree_weight(graph, state, int64(NONE), int64(NONE), np.inf)
     state.costs[BEST] = np.inf
-    _recount(graph, state)
+    recount(graph, state)
 
 
 @inner_kernel
@@ -140,16 +98,18 @@ def _access_change(graph: Graph, state: SiteState, opened: int, closed: int) -> 
     """The change in everything but the tree. Either site may be NONE."""
     change = 0.0
     if opened != NONE:
-        change += graph.site_cost[opened] - _price(graph, state, opened, state.home[opened])
+        change += graph.site_cost[opened] - access_price(graph, state, opened, state.home[opened])
         for arc in range(graph.first[opened], graph.first[opened + 1]):
             node = graph.head[arc]
             state.offer[node] = arc
             home = state.home[node]
             if not state.is_site[node] and (home == NONE or graph.weight[arc] < graph.weight[home]):
-                change += graph.weight[arc] - _price(graph, state, node, home)
+                change += graph.weight[arc] - access_price(graph, state, node, home)
                 state.offer[node] = -2 - arc  # It moves, so closing a site costs it nothing.
     if closed != NONE:
-        change += _price(graph, state, closed, _better(graph, state, closed, state.home[closed]))
+        change += access_price(
+            graph, state, closed, _better(graph, state, closed, state.home[closed])
+        )
         change -= graph.site_cost[closed]
         for arc in range(graph.first[closed], graph.first[closed + 1]):
             node = graph.head[arc]
@@ -157,7 +117,7 @@ def _access_change(graph: Graph, state: SiteState, opened: int, closed: int) -> 
                 continue
             if state.offer[node] >= NONE:
                 new_home = _better(graph, state, node, state.fallback[node])
-                change += _price(graph, state, node, new_home) - graph.weight[arc]
+                change += access_price(graph, state, node, new_home) - graph.weight[arc]
     if opened != NONE:
         for arc in range(graph.first[opened], graph.first[opened + 1]):
             state.offer[graph.head[arc]] = NONE
@@ -181,21 +141,10 @@ def _group_of(group: Array, node: int) -> int:
 
 
 @inner_kernel
-def _list_arriving(graph: Graph, state: SiteState, opened: int, closed: int) -> int:
-    count = 0
-    if opened != NONE:
-        for arc in range(graph.first[opened], graph.first[opened + 1]):
-            if state.is_site[graph.head[arc]] and graph.head[arc] != closed:
-                state.arriving[count] = arc
-                count += 1
-    return count
-
-
-@inner_kernel
 def _tree_weight(graph: Graph, state: SiteState, opened: int, closed: int, limit: float) -> float:
     """Kruskal's tree on the sites after a move. Infinite if none exists within the limit."""
     group, old_count = state.group, state.counts[INNER_ARCS]
-    new_count = _list_arriving(graph, state, opened, closed)
+    new_count = list_arriving(graph, state, opened, closed)
     missing = state.counts[SITES] - 1 + (opened != NONE) - (closed != NONE)
     if opened != NONE:
         if missing and not new_count:
@@ -225,48 +174,6 @@ def _tree_weight(graph: Graph, state: SiteState, opened: int, closed: int, limit
             weight += graph.weight[arc]
             missing -= 1
     return weight
-
-
-@inner_kernel
-def _close(graph: Graph, state: SiteState, site: int) -> None:
-    state.is_site[site] = False
-    state.counts[SITES] -= 1
-    for position in range(state.counts[SITES]):
-        if state.sites[position] == site:
-            state.sites[position] = state.sites[state.counts[SITES]]
-    kept = 0
-    for position in range(state.counts[INNER_ARCS]):
-        arc = state.inner_arcs[position]
-        if graph.tail[arc] != site and graph.head[arc] != site:
-            state.inner_arcs[kept] = arc
-            kept += 1
-    state.counts[INNER_ARCS] = kept
-    for arc in range(graph.first[site], graph.first[site + 1]):
-        node = graph.head[arc]
-        if graph.twin[arc] == state.home[node] or graph.twin[arc] == state.fallback[node]:
-            _find_homes(graph, state, node)
-
-
-@inner_kernel
-def _open(graph: Graph, state: SiteState, site: int) -> None:
-    old, new = state.counts[INNER_ARCS], _list_arriving(graph, state, site, int64(NONE))
-    state.counts[INNER_ARCS] += new
-    while new:
-        if old and graph.link[state.inner_arcs[old - 1]] > graph.link[state.arriving[new - 1]]:
-            old -= 1
-            state.inner_arcs[old + new] = state.inner_arcs[old]
-        else:
-            new -= 1
-            state.inner_arcs[old + new] = state.arriving[new]
-    state.is_site[site] = True
-    state.sites[state.counts[SITES]] = site
-    state.counts[SITES] += 1
-    for arc in range(graph.first[site], graph.first[site + 1]):
-        node, back = graph.head[arc], graph.twin[arc]
-        if state.home[node] == NONE or back < state.home[node]:
-            state.home[node], state.fallback[node] = back, state.home[node]
-        elif state.fallback[node] == NONE or back < state.fallback[node]:
-            state.fallback[node] = back
 
 
 @inline_kernel
@@ -305,11 +212,11 @@ def try_move(graph: Graph, state: SiteState, opened: int, closed: int, allowed: 
     if tree == np.inf:
         return np.inf
     if closed != NONE:
-        _close(graph, state, closed)
+        close_site(graph, state, closed)
     if opened != NONE:
-        _open(graph, state, opened)
+        open_site(graph, state, opened)
     state.costs[TREE] = tree
-    _recount(graph, state)
+    recount(graph, state)
     return float(change + tree)
 
 
