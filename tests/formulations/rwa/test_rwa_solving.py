@@ -88,6 +88,14 @@ def test_routes_may_be_very_long():
     assert (result.objective, result.metrics["most_hops"]) == (2, 149)
 
 
+def test_links_of_very_different_fiber_counts_are_balanced():
+    network = wdmopt.read("nsfnet-p2")
+    links = [replace(link, fibers=10 ** (at % 4)) for at, link in enumerate(network.links)]
+    capacity = sum(network.demands.values()) / 4000
+    problem = Rwa(replace(network, links=links), channel_capacity=capacity)
+    assert wdmopt.solve(problem, iterations=100_000).gap < 0.05
+
+
 def test_two_threads_reach_the_optimum():
     assert wdmopt.solve(wdmopt.problem("rwa", "graph:heawood"), threads=2).objective == 9
 

@@ -30,6 +30,19 @@ def _short_routes(instance: Instance, pair: int) -> Iterator[Route]:
         yield from filter(allowed, ((source, middle, target) for middle in middles))
 
 
+def _pair_without_short_route(instance: Instance) -> int | None:
+    graph, direct = instance.graph, np.full((instance.size, instance.size), np.inf)
+    direct[graph.tail, graph.head] = graph.length
+    np.fill_diagonal(direct, 0)
+    for source in np.unique(instance.source):
+        pairs = np.arange(*np.searchsorted(instance.source, (source, source + 1)))
+        near = np.flatnonzero(np.isfinite(direct[source]))
+        least = (direct[source, near, None] + direct[near]).min(axis=0)[instance.target[pairs]]
+        if (lacking := np.isinf(least) | (least > instance.limit[pairs])).any():
+            return int(pairs[lacking.argmax()])
+    return None
+
+
 class EdgeColoring(Coloring):
     """For routes of at most two hops: color a graph whose vertices are the fibers."""
 
@@ -37,9 +50,8 @@ class EdgeColoring(Coloring):
         instance = problem.instance
         if instance.protected:
             return "it does not look for disjoint routes. Drop --protection, or use search."
-        for pair in range(len(instance.source)):
-            if not any(_short_routes(instance, pair)):
-                return f"no allowed route from {instance.pair_label(pair)} has two hops or fewer."
+        if (pair := _pair_without_short_route(instance)) is not None:
+            return f"no allowed route from {instance.pair_label(pair)} has two hops or fewer."
         return super().refusal(problem)
 
     def complete(self, instance: Instance, plan: "Plan", run: Run) -> "Plan | None":

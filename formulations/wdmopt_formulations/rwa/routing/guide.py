@@ -20,14 +20,14 @@ def guide_for(instance: Instance, run: Run) -> Guide:
     if "guide" in instance.memo:
         known: Guide = instance.memo["guide"]
         return known
-    pricer, scale = Pricer(instance, run), max(known_ascent(instance, run).bound, 1e-9)
+    pricer, ascent = Pricer(instance, run), known_ascent(instance, run)
     stretch = int(np.clip(pricer.default_rounds // (4 * len(_STEPS)), 3, 12))
     price = mean = pricer.even.copy()
     for step in _STEPS:
         if not run.expired():
-            mean = pricer.serve(price, stretch, step / scale, _FLOOR)[1]
-    relative = mean / (mean @ pricer.graph.fibers) / (_FLOOR * pricer.even)
-    guide = Guide.of(instance, np.rint(HOP * relative).clip(1, 200 * HOP))
-    if not run.expired():
+            mean = pricer.serve(price, stretch, step / max(ascent.bound, 1e-9), _FLOOR)[1]
+    relative = mean / (mean @ pricer.graph.fibers) / (_FLOOR * np.median(pricer.even))
+    guide = Guide.of(instance, np.rint(HOP * relative).clip(HOP // 7, 1000 * HOP))
+    if ascent.complete and not run.expired():
         instance.memo["guide"] = guide
     return guide

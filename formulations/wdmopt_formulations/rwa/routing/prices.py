@@ -74,7 +74,8 @@ class Pricer:
         trees = len(instance.source) if instance.protected else len(self.sources)
         self.work_a_round = trees * len(self.graph.head)
         self.default_rounds = int(np.clip(_WORK / self.work_a_round, _FEWEST_ROUNDS, _MOST_ROUNDS))
-        self.even = np.full(len(self.graph.fibers), 1 / self.graph.fibers.sum())
+        self.even = 1 / len(self.graph.fibers) / self.graph.fibers
+        """The prices that make all resources worth the same."""
 
     def bound(self, price: Array) -> float:
         """What these prices prove. If the run expires, what the sources priced so far prove."""
@@ -104,13 +105,13 @@ class Pricer:
 
         Changes ``price``, and returns what was paid, the sum of all prices and the sum of loads.
         """
-        turns, least = np.tile(self.sources, rounds), floor * self.even[0]
+        turns = np.tile(self.sources, rounds)
         paid, price_sum, load = 0.0, price.copy(), np.zeros_like(price)
         at_once = max(1, int(_WORK_A_CALL * len(self.sources) / self.work_a_round))
         for start in range(0, len(turns), at_once):
             sources = turns[start : start + at_once]
             paid += _serve(
-                self.graph, self.scratch, self.pairs, sources, price, step, least, price_sum, load
+                self.graph, self.scratch, self.pairs, sources, price, step, floor, price_sum, load
             )
             if self.run.expired():
                 break
@@ -157,7 +158,9 @@ def _serve(
             worth += price[resource] * graph.fibers[resource]
         if step > 0:
             for resource in range(len(price)):
-                price[resource] = max(price[resource] / worth, floor)
+                price[resource] = max(
+                    price[resource] / worth, floor / len(price) / graph.fibers[resource]
+                )
                 price_sum[resource] += price[resource]
     return paid
 

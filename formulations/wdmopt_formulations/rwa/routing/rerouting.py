@@ -139,6 +139,8 @@ def fill_corridor(
     behind, remaining = graph.distance[source], graph.distance[target]
     nodes, keys, route = scratch.settled, scratch.label, plan.arcs[path, : plan.hops[path]]
     tight = limit <= behind[target] * (1 + 1e-6)
+    # Prices are inexact, so the dearer the route, the more slack it takes to see its rivals.
+    slack = max(slack, away[target] // 10)
     most = away[target] + slack
     if tight:
         most = 1 << 29

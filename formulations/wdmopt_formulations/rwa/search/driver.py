@@ -23,7 +23,7 @@ from wdmopt_formulations.rwa.side_runs import side_run, whole_bound
 
 _SECONDS_A_CALL = 0.02
 _SENDING_SHARE = 0.1
-_SENDING_SECONDS_A_HOP = 2e-6  # A guess, until a design has been timed.
+_SENDING_SECONDS_A_NODE = 1e-6  # A guess, until a design has been timed.
 # Steps without progress, per unit of effort, before the search tries for a better bound instead.
 _STEPS_AN_EFFORT = 75_000
 _MOST_EFFORT = 64
@@ -42,15 +42,20 @@ class Driver:
         if (plan := shortest_plan(instance, run)) is None:
             return
         fresh = plan.copy()
-        self.sending_seconds = _SENDING_SECONDS_A_HOP * int(plan.hops.sum())
+        self.sending_seconds = _SENDING_SECONDS_A_NODE * float((plan.hops + 6).sum())
         if run.start is not None:
             plan = with_routes(instance, plan, *read_design(instance, run.start))
         elif not (instance.conversion or pack(instance, plan, longest_first(plan), run)):
             return
         self._keep(plan, wavelengths_of(instance, plan))
+        if self.sending_seconds < _SENDING_SHARE * run.seconds_left:
+            yield from self._send()
+        if not self._over():
+            yield from self._improve(plan, fresh)
         yield from self._send()
-        if self._over():
-            return
+
+    def _improve(self, plan: Plan, fresh: Plan) -> Iterator[Design]:
+        instance, run = self.instance, self.run
         ascent = self._learn(known_ascent(instance, self._side_run(0.3)))
         guide = guide_for(instance, self._side_run(0.3))
         if run.start is None and pack_guided(instance, fresh, guide, self._side_run(1)):
@@ -58,7 +63,6 @@ class Driver:
             self._keep(plan, wavelengths_of(instance, plan))
         if not self._over():
             yield from self._descend(plan, guide, ascent)
-        yield from self._send()
 
     def _descend(self, plan: Plan, guide: Guide, ascent: Ascent) -> Iterator[Design]:
         instance, run = self.instance, self.run
@@ -68,7 +72,7 @@ class Driver:
         while not self._over() and run.iterations_left > 0:
             known = min(self.best, run.best_objective)
             if goal >= known:
-                goal, steps = int(known) - self._stride(int(known), steps), 0
+                goal, steps = max(1, int(known) - self._stride(int(known), steps)), 0
                 search.aim_at(goal)
             # Calls end on this mark, so that their size, which follows the clock, changes nothing.
             mark = self.effort * _STEPS_AN_EFFORT
@@ -110,7 +114,7 @@ class Driver:
 
     def _spare_seconds(self) -> float:
         """The time left, less what it takes to hand in a design and to sum it up."""
-        return self.run.seconds_left - 1.5 * self.sending_seconds
+        return self.run.seconds_left - 1.2 * self.sending_seconds
 
     def _side_run(self, share: float) -> Run:
         return side_run(self.run, share * self._spare_seconds())
@@ -124,5 +128,7 @@ class Driver:
         if plan is not None and self.best < self.run.best_objective:
             started = time.monotonic()
             yield to_design(self.instance, plan)
-            self.sending_seconds = time.monotonic() - started
-            self.next_sending = started + self.sending_seconds / _SENDING_SHARE
+            spent = time.monotonic() - started
+            # The first check may do one-time work, which the last will not have to repeat.
+            self.sending_seconds = min(spent, 2 * self.sending_seconds)
+            self.next_sending = started + spent / _SENDING_SHARE

@@ -33,6 +33,7 @@ WAITING, STEP, WAVELENGTHS, PERIODS = range(4)
 _MOST_TRIES = 6
 # A lightpath weighs this part of its cheapest route's cost, plus what its ejections have added.
 BASE_WEIGHT, _RAISE, _DECAY = 0.85, 4.0, 0.9
+_RAISE_A_COST = 0.012
 _LEAST_DECAY_PERIOD = 200
 _PAUSE_START, _PAUSE_END = 128, 152
 _BARRED_STEPS = 3
@@ -141,7 +142,8 @@ def _occupy_all(graph: Graph, guide: Guide, plan: Plan, layers: Layers) -> None:
 @inner_kernel
 def _eject(graph: Graph, guide: Guide, plan: Plan, layers: Layers, path: int) -> None:
     _hand_over(graph, guide, plan, layers, path, path, int64(-1))
-    layers.weight[path] += _RAISE
+    cost = guide.away[plan.source[path], plan.target[path]]
+    layers.weight[path] += max(_RAISE, _RAISE_A_COST * cost)
     layers.barred_layer[path], plan.wavelength[path] = plan.wavelength[path], -1
     layers.barred_until[path] = (
         layers.counters[STEP] + 2 + below(layers.chance, int64(_BARRED_STEPS))
