@@ -28,9 +28,12 @@ def solve_alone(formulation, problem):
 
 
 def odd_cycle_of_conflicts():
-    """Three lightpaths on a star that clash in pairs: a load of 2, but 3 wavelengths."""
-    traffic = [[0, 0, 0, 0], [0, 0, 1, 1], [0, 0, 0, 1], [0, 0, 0, 0]]
-    return network_of(traffic, [(0, leaf, 1) for leaf in (1, 2, 3)])
+    """Three duplex lightpaths on a star that clash in pairs: a load of 2, but 3 wavelengths.
+
+    The idle fourth leaf hides that from the bounds.
+    """
+    traffic = [[int(0 < s < t < 4) for t in range(5)] for s in range(5)]
+    return network_of(traffic, [(0, leaf, 1) for leaf in (1, 2, 3, 4)])
 
 
 @pytest.mark.parametrize("options", OPTIONS, ids=label)

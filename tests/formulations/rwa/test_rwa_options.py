@@ -32,23 +32,25 @@ def test_no_bound_exceeds_the_optimum_and_the_dual_stays_under_its_lp(options):
     for problem in feasible_problems(options, 2):
         bounds = wdmopt.bounds(problem)
         assert bounds.pop("junctions", 1) <= optimum(problem)
+        assert bounds["flow-lp"] <= bounds.pop("junction-lp", bounds["flow-lp"]) <= optimum(problem)
         assert set(bounds) == {"node-degree", "total-hops", "cuts", "flow-dual", "flow-lp"}
         assert max(bounds.values()) == bounds["flow-lp"] <= optimum(problem)
 
 
 def test_junctions_never_exceed_the_optimum():
     for seed in range(25):
-        network = random_network(seed, size=6, chords=1 + seed % 2, requests=0)
+        network = random_network(seed, size=6, chords=1 + seed % 2, requests=9)
         problem = Rwa(network, duplex=True, routing="shortest")
         junctions = math.ceil(Junctions().compute(problem, Run()))
         assert junctions <= optimum(problem)
 
 
 def test_junctions_beat_the_flows_on_a_star():
+    """Lightpaths between five leaves are the edges of K5, whose chromatic index is 5."""
     star = wdmopt.problem("rwa", "graph:star:6", duplex=True, routing="shortest")
     leaves = replace(star.network, demands={p: 1 for p in star.requests if "0" not in p})
     bounds = wdmopt.bounds(replace(star, network=leaves))
-    assert (bounds["flow-lp"], bounds["junctions"]) == (4, 5)  # K5 has chromatic index 5.
+    assert (bounds["flow-lp"], bounds["junctions"], bounds["junction-lp"]) == (4, 5, 5)
 
 
 @every_combination

@@ -1,7 +1,14 @@
-"""The bound ``flow-lp``."""
+"""The bounds ``flow-lp`` and ``junction-lp``."""
+
+from typing import Any
 
 from wdmopt import Bound, Infeasible, Run
-from wdmopt_formulations.rwa.models.flows import build_flow_model, count_flows
+from wdmopt_formulations.rwa.models.flows import (
+    build_flow_model,
+    count_flows,
+    has_odd_junctions,
+    limit_transit,
+)
 from wdmopt_formulations.rwa.problem import Rwa
 
 _MOST_VARIABLES = 200_000
@@ -23,10 +30,27 @@ class FlowLp(Bound[Rwa]):
         small = count_flows(problem.instance, relaxed=True) <= _MOST_VARIABLES_IN_AUTO
         return 0.15 if small else 0.0
 
+    def build(self, problem: Rwa) -> Any:
+        return build_flow_model(problem.instance, wavelengths=None)
+
     def compute(self, problem: Rwa, run: Run) -> float:
-        outcome = run.solve(build_flow_model(problem.instance, wavelengths=None))
+        outcome = run.solve(self.build(problem))
         if outcome.stop == "infeasible":
             raise Infeasible("Even fractional lightpaths cannot be routed within the limits.")
         if outcome.stop == "optimal" and outcome.bound is not None:
             return outcome.bound
         return problem.objective_floor
+
+
+class JunctionLp(FlowLp):
+    """The flow LP, with a limit on duplex lightpaths through nodes of an odd number of fibers."""
+
+    def refusal(self, problem: Rwa) -> str | None:
+        if not has_odd_junctions(problem.instance):
+            return "it needs --duplex, no --conversion, and a node with an odd number of fibers."
+        return super().refusal(problem)
+
+    def build(self, problem: Rwa) -> Any:
+        model = super().build(problem)
+        limit_transit(model, problem.instance)
+        return model

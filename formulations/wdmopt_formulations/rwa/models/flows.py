@@ -90,6 +90,30 @@ def build_flow_model(instance: Instance, wavelengths: int | None) -> Any:
     return model
 
 
+def has_odd_junctions(instance: Instance) -> bool:
+    return (
+        instance.duplex and not instance.conversion and bool((instance.graph.fibers_at % 2).any())
+    )
+
+
+def limit_transit(model: Any, instance: Instance) -> None:
+    """A duplex lightpath takes two fibers to pass a node, so of an odd number one is left over."""
+    import pyomo.environ as pyo
+
+    tail, fibers = instance.graph.tail.tolist(), instance.graph.fibers_at.tolist()
+    passing = defaultdict(list)
+    for (c, w, arc), flow in model.flow.items():
+        node = tail[arc]
+        if node != model.commodities[c].source and fibers[node] % 2:
+            passing[node, w].append(flow)
+
+    def rule(m: Any, node: int, w: int) -> Any:
+        room = min(fibers[node] // 2, instance.lightpaths)
+        return sum(passing[node, w]) <= room * (m.used[w] if len(m.used) else m.W)
+
+    model.transit = pyo.Constraint(list(passing), rule=rule)
+
+
 def _add_route_rules(model: Any, instance: Instance, layers: range, together: int) -> None:
     """Reach, and for each ``together`` commodities in a row, disjointness and total length."""
     import pyomo.environ as pyo

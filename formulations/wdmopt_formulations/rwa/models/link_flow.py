@@ -5,7 +5,12 @@ from typing import Any
 
 from wdmopt import Design
 from wdmopt_formulations.rwa.instance import Instance
-from wdmopt_formulations.rwa.models.flows import build_flow_model, count_flows
+from wdmopt_formulations.rwa.models.flows import (
+    build_flow_model,
+    count_flows,
+    has_odd_junctions,
+    limit_transit,
+)
 from wdmopt_formulations.rwa.models.layers import RwaModel, estimate_layers, reference_plan
 from wdmopt_formulations.rwa.problem import Rwa
 from wdmopt_formulations.shared.fiber_graph import Route
@@ -26,7 +31,10 @@ class LinkFlow(RwaModel):
         from wdmopt_formulations.rwa.routing.designs import wavelengths_of
 
         instance = problem.instance
-        return build_flow_model(instance, wavelengths_of(instance, reference_plan(instance)))
+        model = build_flow_model(instance, wavelengths_of(instance, reference_plan(instance)))
+        if has_odd_junctions(instance):
+            limit_transit(model, instance)
+        return model
 
     def decode(self, problem: Rwa, model: Any) -> Design | None:
         instance = problem.instance
