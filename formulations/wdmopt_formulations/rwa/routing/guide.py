@@ -7,7 +7,8 @@ from wdmopt_formulations.rwa.instance import Instance
 from wdmopt_formulations.rwa.routing.prices import Pricer, known_ascent
 from wdmopt_formulations.rwa.routing.state import HOP, Guide
 
-_FLOOR = 0.65
+# What lies above the floor falls on a few links, so it looms larger in a larger network.
+_NODES, _FLOORS = (100, 250), (0.65, 0.85)
 _STEPS = np.geomspace(3.0, 0.1, 8)
 
 
@@ -22,11 +23,12 @@ def guide_for(instance: Instance, run: Run) -> Guide:
         return known
     pricer, ascent = Pricer(instance, run), known_ascent(instance, run)
     stretch = int(np.clip(pricer.default_rounds // (4 * len(_STEPS)), 3, 12))
+    floor = float(np.interp(instance.size, _NODES, _FLOORS))
     price = mean = pricer.even.copy()
     for step in _STEPS:
         if not run.expired():
-            mean = pricer.serve(price, stretch, step / max(ascent.bound, 1e-9), _FLOOR)[1]
-    relative = mean / (mean @ pricer.graph.fibers) / (_FLOOR * np.median(pricer.even))
+            mean = pricer.serve(price, stretch, step / max(ascent.bound, 1e-9), floor)[1]
+    relative = mean / (mean @ pricer.graph.fibers) / (floor * np.median(pricer.even))
     guide = Guide.of(instance, np.rint(HOP * relative).clip(HOP // 7, 1000 * HOP))
     if ascent.complete and not run.expired():
         instance.memo["guide"] = guide

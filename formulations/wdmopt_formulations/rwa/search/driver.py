@@ -23,7 +23,7 @@ from wdmopt_formulations.rwa.side_runs import side_run, whole_bound
 
 _SECONDS_A_CALL = 0.02
 _SENDING_SHARE = 0.1
-_SENDING_SECONDS_A_NODE = 1e-6  # A guess, until a design has been timed.
+_SENDING_SECONDS_A_NODE = 1.5e-6  # A guess, until a design has been timed.
 # Steps without progress, per unit of effort, before the search tries for a better bound instead.
 _STEPS_AN_EFFORT = 75_000
 _MOST_EFFORT = 64
