@@ -76,7 +76,9 @@ def table_1_row(nodes):
         for skew, mean in zip((1, 10, 100), printed, strict=True):
             networks = (f"mesh:nodes={nodes},skew={skew},seed={seed}" for seed in range(PATTERNS))
             problems = (wdmopt.problem("node-placement", n, topology=shape) for n in networks)
-            ours = [wdmopt.solve(p, time_limit=SECONDS_A_PATTERN, threads=1).objective for p in problems]
+            ours = [
+                wdmopt.solve(p, time_limit=SECONDS_A_PATTERN, threads=1).objective for p in problems
+            ]
             error = 2 * statistics.stdev(ours) * (2 / PATTERNS) ** 0.5 + 0.005
             cells.append(statistics.mean(ours) / mean - 1)
             if statistics.mean(ours) > mean + error:
@@ -94,7 +96,9 @@ def families_row(nodes):
     for seed, (skew, alpha) in enumerate(itertools.product((1, 10, 100), (1, 10, 100))):
         network = f"mesh:nodes={nodes},skew={skew},seed={100 + seed}"
         problem = wdmopt.problem("regular-topology", network, transceiver_cost=alpha)
-        paper, ours = (wdmopt.solve(problem, m, time_limit=3, threads=1) for m in ("two-stage", "search"))
+        paper, ours = (
+            wdmopt.solve(problem, m, time_limit=3, threads=1) for m in ("two-stage", "search")
+        )
         gains.append(100 * (1 - ours.objective / paper.objective))
     return nodes, len(gains), round(statistics.mean(gains), 1), round(min(gains), 1)
 

@@ -1,15 +1,14 @@
 """The heuristic ``search``, our own. docs/regular-fiber.md explains how it works."""
 
 import math
-import time
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from wdmopt import Design, Heuristic, Run
-from wdmopt_formulations.shared.pacing import cooling
 from wdmopt_formulations.regular_fiber.known import Edges, Known, circulant, cores
 from wdmopt_formulations.regular_fiber.problem import RegularFiber
+from wdmopt_formulations.shared.pacing import cooling
 
 # The part of all moves that go uphill, at a walk's start and end.
 _FROM_RANDOM, _FROM_A_CORE = (0.004, 0.0002), (0.0003, 0.00003)

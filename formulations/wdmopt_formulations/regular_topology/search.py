@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from wdmopt import Design, Heuristic, Run
-from wdmopt_formulations.shared.pacing import cooling
 from wdmopt_formulations.node_placement.shapes import Shape
 from wdmopt_formulations.regular_topology.bounds import ShapeBounds
 from wdmopt_formulations.regular_topology.problem import RegularTopology
 from wdmopt_formulations.regular_topology.two_stage import TwoStage, two_stages
+from wdmopt_formulations.shared.pacing import cooling
 
 # The part of all moves that go uphill, at a walk's start and end.
 _HOT, _COLD = 0.05, 0.002

@@ -9,8 +9,8 @@ from functools import cached_property
 from typing import Any, Literal
 
 from wdmopt import Design, Evaluation, InputError, Problem, parameter
+from wdmopt_formulations.shared.connectivity import counted, weak_cut
 from wdmopt_formulations.switching_sites import audit
-from wdmopt_formulations.switching_sites.audit import counted
 from wdmopt_formulations.switching_sites.instance import Instance
 
 _MOST_SITES_SHOWN = 40
@@ -125,7 +125,7 @@ class SwitchingSites(Problem):
     def obstacle(self) -> str | None:
         # With every node switching and every link built, nothing else can be missing.
         links = [(link.source, link.target) for link in self.network.links]
-        cut = audit.weak_cut(self.network.ids, links, self.protection + 1)
+        cut = weak_cut(self.network.ids, links, self.protection + 1)
         if cut is None:
             return None
         if not self.protection:

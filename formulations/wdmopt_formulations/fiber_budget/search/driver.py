@@ -7,13 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from wdmopt import Design, Run
-from wdmopt_formulations.shared.pacing import cooling
 from wdmopt_formulations.fiber_budget import completion
 from wdmopt_formulations.fiber_budget.completion import Completed
 from wdmopt_formulations.fiber_budget.heuristics.topo_f import TopoF
 from wdmopt_formulations.fiber_budget.problem import FiberBudget
 from wdmopt_formulations.fiber_budget.search.walk import Walk
 from wdmopt_formulations.shared.fiber_choice.candidates import Fibers
+from wdmopt_formulations.shared.pacing import cooling
 
 # Temperatures are relative changes of the score, times the number of links.
 _HOT, _COLD = 0.25, 0.02

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from wdmopt import Design, Run
-from wdmopt_formulations.shared.pacing import cooling
 from wdmopt_formulations.fiber_cost.bounds.flow_tree import best_tangent
 from wdmopt_formulations.fiber_cost.constructions import greedy_topology, handover_seconds
 from wdmopt_formulations.fiber_cost.problem import FiberCost
 from wdmopt_formulations.fiber_cost.routing import Routing
 from wdmopt_formulations.fiber_cost.search.walk import Walk
 from wdmopt_formulations.shared.fiber_choice.candidates import Fibers
+from wdmopt_formulations.shared.pacing import cooling
 
 # The part of all moves that go uphill, at a walk's start and end.
 _HOT, _WARM, _COLD = 0.03, 0.005, 0.0003

@@ -9,13 +9,13 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 
 from wdmopt import Run
-from wdmopt_formulations.shared.pacing import between, cooling
 from wdmopt_formulations.logical_topology.heuristics.construction import fill_at_random
 from wdmopt_formulations.logical_topology.search.starts import starting_topologies
 from wdmopt_formulations.logical_topology.search.structured import Placement
 from wdmopt_formulations.logical_topology.search.walker import Walker
 from wdmopt_formulations.logical_topology.topology import Lightpath, Topology
 from wdmopt_formulations.shared.kernels import random_state
+from wdmopt_formulations.shared.pacing import between, cooling
 
 Steps = Iterator[None]
 Recipe = Callable[[Sequence[Lightpath], float], Steps]
