@@ -30,7 +30,7 @@ def complete(problem: FiberBudget, fibers: Fibers, run: Run, **limits: Any) -> C
 
 def handover_seconds(problem: FiberBudget) -> float:
     """Roughly what it takes to recheck a design and sum it up."""
-    return float(8e-6 * problem.instance.lightpaths * problem.instance.size**0.5)
+    return float(4e-6 * problem.instance.lightpaths * problem.instance.size**0.5)
 
 
 def prepare(announce: Callable[[str], None], *own: Callable[[], object]) -> None:

@@ -48,7 +48,12 @@ class Instance:
     def frame(self) -> Fibers:
         """A short topology that is connected enough, and if that is easy, within the degree."""
         links = self.links
-        limited = links.connected(links.kept, max_degree=self.max_degree)
+        if self.allows(links.frame):
+            return links.frame
+        limited = links.connected(links.kept, max_degree=2 if links.survivable else self.max_degree)
+        ends = np.flatnonzero(links.degrees(limited) == 1)
+        if links.survivable and len(ends) == 2 and (closing := links.between[*ends]) >= 0:
+            limited[closing] = 1  # A path through all nodes becomes a ring.
         return limited if self.allows(limited) else links.frame
 
     def obstacle(self) -> str | None:

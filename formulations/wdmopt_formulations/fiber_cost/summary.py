@@ -70,7 +70,8 @@ def today(instance: Instance, links: list[dict[str, Any]]) -> dict[str, Any]:
 def _line(figures: Mapping[str, Any]) -> str:
     return (
         f"{figures['links']} links cost {figures['fiber_cost']:,.6g} and "
-        f"{figures['total_ports']:,} ports {figures['switching_cost']:,.6g}; {figures['mean_hops']:.2f} hops on average; "
+        f"{figures['total_ports']:,} ports {figures['switching_cost']:,.6g}; "
+        f"{figures['mean_hops']:.2f} hops on average; "
         f"degrees {figures['min_degree']} to {figures['max_degree']}"
     )
 

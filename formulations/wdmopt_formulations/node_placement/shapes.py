@@ -93,7 +93,7 @@ class Shape:
             columns, rows, degree = self._gemnet
             column, row = np.divmod(tail, rows)
             head = (column + 1) % columns * rows + (row * degree + step) % rows
-        return np.column_stack((tail, head))[tail != head]
+        return np.compress(tail != head, np.column_stack((tail, head)), axis=0)
 
     def hops(self) -> NDArray[np.float64]:
         return all_pairs(self.size, self.arcs[:, 0], self.arcs[:, 1], np.ones(len(self.arcs)))

@@ -9,6 +9,7 @@ from wdmopt_formulations.shared.kernels import (
     Array,
     announcing_compilation,
     inner_kernel,
+    int64,
     kernel,
     random_state,
     uniform,
@@ -94,7 +95,7 @@ def search(table: Table, movers: int, random: Array, tenure: float, steps: int) 
                 if row[v] < least and (
                     row[v] < record or min(tabu[u, position[v]], tabu[v, position[u]]) < now
                 ):
-                    least, r, s = row[v], u, np.int64(v)
+                    least, r, s = row[v], u, int64(v)
         if tenure == 0 and least >= record:
             return made
         u = int(now) % movers
@@ -127,15 +128,13 @@ class Tabu:
         cost, self.best = cost_of(flow, distance, position), position.copy()
         # Each move starts with another age, so that neglected ones are not all forced at once.
         tabu = -np.arange(size * size, dtype=float).reshape(size, size)
-        sides = (np.array([matrix, matrix.T]) for matrix in (flow, apart))
-        rest = (
+        flows, distances = np.array([flow, flow.T]), np.array([apart, apart.T])
+        delta, figures, work = (
             np.zeros((size, size)),
-            tabu,
-            self.best,
             np.array([cost, cost, 0]),
             np.zeros((4, size)),
         )
-        self.table = Table(*sides, position.copy(), *rest)
+        self.table = Table(flows, distances, position.copy(), delta, tabu, self.best, figures, work)
         self.movers, self.random = movers, random_state(rng)
 
     @property

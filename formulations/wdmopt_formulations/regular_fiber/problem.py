@@ -132,7 +132,8 @@ class RegularFiber(PricedSwitches):
     def describe(self, design: Design, metrics: Mapping[str, Any]) -> list[str]:
         return [
             f"degree {metrics['degree']}, diameter {metrics['diameter']}; "
-            f"{metrics['mean_hops']:.4f} mean hops, where a generalized Moore graph has {metrics['moore_hops']:.4f}",
+            f"{metrics['mean_hops']:.4f} mean hops, "
+            f"where a generalized Moore graph has {metrics['moore_hops']:.4f}",
             f"{metrics['fibers']:,} one-way fibers cost {metrics['fiber_cost']:,.6g} and "
             f"{metrics['total_ports']:,} ports {metrics['switching_cost']:,.6g}",
             *link_lines(design["links"]),

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from wdmopt import Design, Heuristic, Run
-from wdmopt_formulations.regular_fiber.known import Edges, Known, circulant, cores
+from wdmopt_formulations.regular_fiber.known import Edges, circulant, cores, moore_graph
 from wdmopt_formulations.regular_fiber.problem import RegularFiber
 from wdmopt_formulations.shared.pacing import cooling
 
@@ -14,6 +14,7 @@ from wdmopt_formulations.shared.pacing import cooling
 _FROM_RANDOM, _FROM_A_CORE = (0.004, 0.0002), (0.0003, 0.00003)
 _MOVES_A_DART = 100
 _MOST_MOVES_A_DART = 20_000
+_WORTH_BUILDING = 1.1
 _GROWTH = 1.6
 _EXPLORATION = 0.35
 _FIRST_BASE_NODES = 8
@@ -40,10 +41,14 @@ class Search(Heuristic[RegularFiber]):
 
     def designs(self, problem: RegularFiber, run: Run) -> Iterator[Design]:
         size, floors = problem.size, problem.moore_costs
-        fallback = problem.design_of(circulant(size, min(floors)))
-        first = next(Known().designs(problem, Run()), fallback)
-        yield first
-        best = problem.evaluate(first).objective or 0.0
+        best, first = math.inf, min(floors, key=floors.__getitem__)
+        for degree in sorted(floors, key=floors.__getitem__):
+            if floors[degree] <= _WORTH_BUILDING * floors[first] and (
+                edges := moore_graph(size, degree)
+            ):
+                best = floors[degree]
+                yield problem.design_of(edges)
+                break
         outcomes: dict[Choice, float] = {}
         effort: dict[Choice, float] = {}
         while not run.stopped():
@@ -58,6 +63,8 @@ class Search(Heuristic[RegularFiber]):
             if cost < best:
                 best = cost
                 yield problem.design_of(edges)
+        if min(best, run.best_objective) == math.inf:
+            yield problem.design_of(circulant(size, first))
 
 
 def _choose(

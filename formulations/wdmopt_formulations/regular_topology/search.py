@@ -35,7 +35,7 @@ class _Record:
 
 
 class Search(Heuristic[RegularTopology]):
-    """Try every shape that could win, weighing wavelengths while placing; an iteration is a swap."""
+    """Try every shape that could win, and weigh wavelengths; an iteration tries one swap."""
 
     concurrent = True
     uses_start = True

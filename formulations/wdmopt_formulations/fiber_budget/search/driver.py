@@ -36,6 +36,7 @@ class Driver:
         self.tried: set[bytes] = set()
         self.timed = run.iterations is None and run.seconds_left < math.inf
         self.seconds = run.seconds_left
+        self.least_rwa_seconds = 0.0
         self.reserve = min(completion.handover_seconds(problem), 0.3 * self.seconds)
 
     def designs(self) -> Iterator[Design]:
@@ -43,14 +44,14 @@ class Driver:
         for start in self._starts():
             yield from self._try(start, _START_SHARE, run.iterations)
         links = int(np.count_nonzero(self.fibers))
-        trials, closing = _FIRST_TRIALS_A_LINK * links, _FINAL_SHARE * self.seconds + self.reserve
-        pace = 0.0
+        trials, pace = _FIRST_TRIALS_A_LINK * links, 0.0
+        closing = max(_FINAL_SHARE * self.seconds, self.least_rwa_seconds) + self.reserve
         while not run.stopped() and not (self.timed and run.lacks(1.05 * closing)):
             allowed = run.seconds_left - closing if self.timed else math.inf
             planned = int(min(trials, run.iterations_left))
             trials = min(_GROWTH * trials, _MOST_TRIALS_A_PAIR_OF_LINKS * links**2)
             # When no longer walk would fit after this one, this one takes all the time there is.
-            last = pace * (planned + trials) > allowed
+            last = pace * (planned + trials) + 4 * self.least_rwa_seconds > allowed
             started, walk = time.monotonic(), Walk(self.instance, self.fibers, run.rng)
             self._cool(walk, links, math.inf if last else planned, allowed)
             pace = (time.monotonic() - started) / planned
@@ -98,18 +99,27 @@ class Driver:
         self.tried.add(key)
         steps = steps or _RWA_STEPS_A_LIGHTPATH * self.instance.lightpaths
         spare = max(run.seconds_left - self.reserve, run.seconds_left / 2)
-        limits = {"start": start, "enough": max(1, run.best_bound)}
-        found = completion.complete(
-            self.problem,
-            fibers,
-            run,
-            iterations=None if last else steps,
-            time_limit=min(share * self.seconds, spare) if self.timed else spare,
-            **limits,
-        )
-        if found is None and self.best is None:  # The share was too short for even a construction.
-            found = completion.complete(self.problem, fibers, run, iterations=0)
+        if self.best is None:
+            # A construction is never cut short for the walk's sake. Its time sizes the later RWAs.
+            started = time.monotonic()
+            found = completion.complete(self.problem, fibers, run, iterations=0, time_limit=spare)
+            self.least_rwa_seconds = 1.5 * (time.monotonic() - started)
+            yield from self._keep(fibers, found)
+            if (
+                found is None
+                or found.settled
+                or (self.timed and self.least_rwa_seconds > share * self.seconds)
+            ):
+                return
+            start = found.design
+        seconds = max(share * self.seconds, self.least_rwa_seconds) if self.timed else spare
+        limits = {"iterations": None if last else steps, "time_limit": min(seconds, spare)}
+        enough = max(1, run.best_bound)
+        found = completion.complete(self.problem, fibers, run, start=start, enough=enough, **limits)
+        yield from self._keep(fibers, found)
+
+    def _keep(self, fibers: Fibers, found: Completed | None) -> Iterator[Design]:
         if found is not None and (self.best is None or found.wavelengths <= self.best.wavelengths):
             self.best, self.fibers = found, fibers.copy()
-            if found.wavelengths < run.best_objective:
+            if found.wavelengths < self.run.best_objective:
                 yield found.design
