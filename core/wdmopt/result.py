@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from wdmopt import files
+from wdmopt.engine.collector import fewer_collections
 from wdmopt.errors import InputError
 from wdmopt.interfaces.problem import Design
 from wdmopt.network import Link, Network, is_number
@@ -70,6 +71,7 @@ class Result:
         figures = f"objective={self.objective}, bound={self.bound}, gap={self.gap}"
         return f"<Result {self.problem} on {self.network.name!r}: {self.status}, {figures}>"
 
+    @fewer_collections()
     def to_record(self) -> dict[str, Any]:
         """The result as JSON data."""
         record = {"format": FORMAT, **vars(self), "network": self.network.to_record()}

@@ -10,6 +10,7 @@ from typing import Any
 from wdmopt import files, parameters
 from wdmopt.engine import plans, selection
 from wdmopt.engine.board import Board
+from wdmopt.engine.collector import fewer_collections
 from wdmopt.engine.coordinator import DEFAULT_TIME_LIMIT, Coordinator, Limits, default_threads
 from wdmopt.errors import InputError
 from wdmopt.interfaces.methods import Formulation, Heuristic
@@ -20,6 +21,7 @@ from wdmopt.result import OPTIMAL_GAP, Progress, Result, Status, Stop
 _BASELINE_SHARE = 0.1
 
 
+@fewer_collections()
 def solve(
     problem: Problem,
     method: str | Heuristic[Any] | Formulation[Any] = "auto",

@@ -1,3 +1,4 @@
+import gc
 import pickle
 import threading
 
@@ -30,7 +31,9 @@ def test_objects_need_no_installing_and_the_library_is_silent(capfd):
     class Local(toy.Model):
         pass
 
+    pace = gc.get_threshold()
     result = wdmopt.solve(toy.ring(price=2), Local())
+    assert gc.get_threshold() == pace
     assert (result.objective, result.method, result.solver) == (6, "Local", "highs")
     assert capfd.readouterr() == ("", "")
 
