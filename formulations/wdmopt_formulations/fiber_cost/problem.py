@@ -15,6 +15,7 @@ from wdmopt_formulations.shared.fiber_choice.candidates import Candidates
 from wdmopt_formulations.shared.fiber_choice.problem import FiberChoice
 
 _MOST_NODES = 1000
+_MOST_LIGHTPATHS = 10**12
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class FiberCost(PricedSwitches, FiberChoice):
     @cached_property
     def requests(self) -> Requests:
         """The lightpaths of each ordered pair."""
-        return requests_of(self.network, self.channel_capacity, duplex=False)
+        return requests_of(self.network, self.channel_capacity, duplex=False, most=_MOST_LIGHTPATHS)
 
     @cached_property
     def instance(self) -> Instance:

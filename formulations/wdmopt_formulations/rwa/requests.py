@@ -11,7 +11,9 @@ MOST_REQUESTS = 1_000_000
 _ROUNDING = 1e-12
 
 
-def requests_of(network: Network, channel_capacity: float | None, duplex: bool) -> Requests:
+def requests_of(
+    network: Network, channel_capacity: float | None, duplex: bool, most: int = MOST_REQUESTS
+) -> Requests:
     """How many lightpaths each pair needs. A duplex pair is listed once, in the nodes' order."""
     if channel_capacity is not None or (network.demands and not network.lightpaths):
         requests = _from_traffic(network, channel_capacity)
@@ -19,7 +21,9 @@ def requests_of(network: Network, channel_capacity: float | None, duplex: bool) 
         requests = dict(network.lightpaths)
     else:
         size = len(network.nodes)
-        _check_total(size * (size - 1) // (1 + duplex), "Give the demands with --traffic FILE.")
+        _check_total(
+            size * (size - 1) // (1 + duplex), most, "Give the demands with --traffic FILE."
+        )
         pairs = itertools.combinations if duplex else itertools.permutations
         return dict.fromkeys(((s, t) for s, t in pairs(network.ids, 2)), 1)
     if duplex:
@@ -28,7 +32,7 @@ def requests_of(network: Network, channel_capacity: float | None, duplex: bool) 
             pair = (s, t) if index[s] < index[t] else (t, s)
             requests[pair] = max(count, requests.get(pair, 0))
     hint = "Give --channel-capacity C, the traffic that one lightpath carries, or a larger C."
-    _check_total(sum(requests.values()), hint)
+    _check_total(sum(requests.values()), most, hint)
     return requests
 
 
@@ -58,8 +62,8 @@ def _from_traffic(network: Network, capacity: float | None) -> Requests:
     return requests
 
 
-def _check_total(total: int, hint: str) -> None:
-    if total > MOST_REQUESTS:
+def _check_total(total: int, most: int, hint: str) -> None:
+    if total > most:
         raise InputError(
-            f"The network asks for {total:,} lightpaths, and rwa takes {MOST_REQUESTS:,}. {hint}"
+            f"The network asks for {total:,} lightpaths, and the limit is {most:,}. {hint}"
         )

@@ -23,6 +23,7 @@ from wdmopt_formulations.rwa.side_runs import side_run, whole_bound
 
 _SECONDS_A_CALL = 0.02
 _SENDING_SHARE = 0.1
+_SENDING_MARGIN = 1.2
 _SENDING_SECONDS_A_NODE = 1.5e-6  # A guess, until a design has been timed.
 # Steps without progress, per unit of effort, before the search tries for a better bound instead.
 _STEPS_AN_EFFORT = 75_000
@@ -110,11 +111,11 @@ class Driver:
     def _over(self) -> bool:
         run = self.run
         proved = min(self.best, run.best_objective) <= max(self.bound, run.best_bound)
-        return proved or run.expired() or self._spare_seconds() <= 0
+        return proved or run.expired() or run.lacks(_SENDING_MARGIN * self.sending_seconds)
 
     def _spare_seconds(self) -> float:
         """The time left, less what it takes to hand in a design and to sum it up."""
-        return self.run.seconds_left - 1.2 * self.sending_seconds
+        return self.run.seconds_left - _SENDING_MARGIN * self.sending_seconds
 
     def _side_run(self, share: float) -> Run:
         return side_run(self.run, share * self._spare_seconds())
