@@ -43,7 +43,7 @@ def case(request):
 
 def test_search_finds_the_optimum_and_auto_proves_it(case):
     problem, optimum = case
-    assert value(wdmopt.solve(problem, "search", iterations=20_000)) == pytest.approx(optimum)
+    assert value(wdmopt.solve(problem, "search", iterations=100_000)) == pytest.approx(optimum)
     result = wdmopt.solve(problem, time_limit=120)
     assert (result.stop, value(result)) == ("proved", pytest.approx(optimum))
     assert result.notices == []

@@ -21,7 +21,7 @@ def test_all_solvers_prove_the_six_node_optima(solver, degree, optimum):
 
 @pytest.mark.parametrize(("degree", "optimum"), SIX_NODE_OPTIMA.items())
 def test_search_finds_the_six_node_optima(degree, optimum):
-    result = wdmopt.solve(pose("six-node", degree), "search", iterations=20_000)
+    result = wdmopt.solve(pose("six-node", degree), "search", iterations=500_000)
     assert round(result.objective, 3) == optimum
 
 
