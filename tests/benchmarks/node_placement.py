@@ -64,7 +64,7 @@ def qaplib(jobs):
         print("qaplib is skipped: set WDMOPT_DATA.")
         return
     rows = list(csv.DictReader(path.read_text().splitlines()))
-    cases = [(row["instance"], int(row["best_known"])) for row in rows]
+    cases = [(row["name"], int(row["best_known"])) for row in rows]
     header = ["instance", "best known", "seconds", "% above", "scipy, same time, % above"]
     table(header, in_fresh_processes(qaplib_row, cases, jobs))
 
