@@ -146,3 +146,15 @@ def test_a_missing_feature_is_refused_with_the_solvers_that_have_it():
 def test_problems_and_results_pickle():
     result = wdmopt.solve(toy.ring(), toy.Everything())
     assert pickle.loads(pickle.dumps((toy.ring(), result))) == (toy.ring(), result)
+
+
+def test_slow_loading_does_not_use_up_a_short_limit():
+    class SlowToLoad(wdmopt.Heuristic):
+        def prepare(self, problem, announce):
+            threading.Event().wait(0.3)
+
+        def designs(self, problem, run):
+            if not run.stopped():
+                yield {"nodes": list(problem.network.ids)}
+
+    assert wdmopt.solve(toy.ring(), SlowToLoad(), time_limit=0.2).objective == 5

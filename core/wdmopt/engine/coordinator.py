@@ -34,6 +34,7 @@ from wdmopt.result import OPTIMAL_GAP, Progress
 DEFAULT_TIME_LIMIT = 30.0
 _MOST_DEFAULT_THREADS = 4
 _HEARTBEAT_SECONDS = 0.25
+_LEAST_WORKING_SECONDS = 0.2
 _GRACE_AFTER_INTERRUPT = 2.0
 
 
@@ -90,6 +91,7 @@ class Coordinator:
         self.board, self.limits, self.solver = board, limits, solver
         self.problem = board.problem
         self.interrupted = False
+        self.overtime = 0.0
         self.used_iterations = False
         self.cut_short = False
         self.set_aside: set[str] = set()
@@ -98,7 +100,7 @@ class Coordinator:
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, self.limits.time_limit - self.board.seconds)
+        return max(0.0, self.limits.time_limit + self.overtime - self.board.seconds)
 
     @property
     def over(self) -> bool:
@@ -131,6 +133,12 @@ class Coordinator:
         if announced:
             self.board.started += time.monotonic() - started
         return ready
+
+    def ensure_working_time(self) -> None:
+        """Loading libraries can use up a very short limit before any method has begun."""
+        lacking = min(self.limits.time_limit, _LEAST_WORKING_SECONDS) - self.seconds_left
+        if lacking > 0:
+            self.overtime = self.board.seconds + self.seconds_left + lacking - self.limits.time_limit
 
     def turn(
         self,

@@ -42,6 +42,7 @@ def run_one(coordinator: Coordinator, named: Named) -> None:
     if board.halt.is_set():
         return
     coordinator.prepare([named])
+    coordinator.ensure_working_time()
     copies = _copies(coordinator, named)
     threads = coordinator.limits.threads // copies
     coordinator.supervise(
@@ -69,6 +70,7 @@ class Auto:
         alone = len(self.searches) + len(self.provers) == 1
         self.searches = self.coordinator.prepare(self.searches, essential=alone)
         self.provers = self.coordinator.prepare(self.provers, essential=alone)
+        self.coordinator.ensure_working_time()
         self.copies = _copies(self.coordinator, self.searches[0]) if len(self.searches) == 1 else 1
         companions = [partial(self._search, lane) for lane in range(1, self.copies)]
         self.coordinator.supervise(self._search_and_prove, *companions)
