@@ -14,7 +14,7 @@ from wdmopt.errors import (
 )
 from wdmopt.interfaces.methods import Bound, Fidelity, Formulation, Heuristic
 from wdmopt.interfaces.problem import Design, Evaluation, Problem
-from wdmopt.interfaces.reader import Matrix, Reader, Source
+from wdmopt.interfaces.reader import Matrix, Reader, Source, Writer
 from wdmopt.interfaces.run import Run
 from wdmopt.interfaces.solver import Solver, SolverOutcome, SolverSettings
 from wdmopt.network import Link, Network, Node
@@ -23,6 +23,7 @@ from wdmopt.reading import problem, read
 from wdmopt.result import Progress, Result
 from wdmopt.solving import solve
 from wdmopt.verification import Verification, verify
+from wdmopt.writing import write
 
 __version__ = "0.1.0"
 
@@ -53,10 +54,12 @@ __all__ = [
     "Source",
     "Verification",
     "WdmoptError",
+    "Writer",
     "bounds",
     "parameter",
     "problem",
     "read",
     "solve",
     "verify",
+    "write",
 ]

@@ -1,16 +1,22 @@
 """Reading text as people save it, and writing it without ever leaving half a file."""
 
 import codecs
+import contextlib
 import json
 import os
+import re
 import secrets
 import shutil
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 from wdmopt.errors import InputError
 
-MAX_FILE_BYTES = 1 << 30
+MAX_FILE_BYTES = 512 << 20
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
+chosen_encoding: ContextVar[str | None] = ContextVar("chosen_encoding", default=None)
+"""What the user says that the files being read are in."""
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -29,24 +35,45 @@ def encoding_of(head: bytes) -> str:
     return "utf-8-sig"
 
 
-def read_text(path: Path) -> tuple[str, tuple[str, ...]]:
-    """A file's text, and a notice if its encoding had to be assumed."""
+def read_bytes(path: Path) -> bytes:
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise InputError(f"The file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB.")
-        data = path.read_bytes()
+        return path.read_bytes()
     except OSError as error:
         raise InputError(f"Cannot read the file: {error.strerror}.") from error
+
+
+def read_text(path: Path, declared: str | None = None) -> tuple[str, tuple[str, ...]]:
+    """A file's text, and a notice if its encoding had to be guessed.
+
+    ``declared`` is the encoding that the file names, which a byte-order mark overrules.
+    """
+    data = read_bytes(path)
+    shown = encoding_of(data)
+    marked = shown != "utf-8-sig" or data.startswith(codecs.BOM_UTF8)
+    named = None if marked else chosen_encoding.get() or declared
+    with contextlib.suppress(UnicodeError, LookupError):
+        return data.decode(named or shown), ()
+    if marked or chosen_encoding.get():
+        raise InputError(f"The file is not valid {named or shown}. Is it cut short?")
+    guess = _code_page(data)
     try:
-        return data.decode(encoding_of(data)), ()
-    except UnicodeDecodeError:
-        try:
-            notice = f"{path.name} is not UTF-8, and was read as Windows-1252. Check the names."
-            return data.decode("cp1252"), (notice,)
-        except UnicodeDecodeError:
-            raise InputError(
-                "The file is not text in a known encoding. Save it as UTF-8."
-            ) from None
+        notice = f"{path.name} is not UTF-8, and was read as {guess}; --encoding overrides."
+        return data.decode(guess), (notice,)
+    except UnicodeError:
+        raise InputError("The encoding is unknown. Give --encoding, or save it as UTF-8.") from None
+
+
+def _code_page(data: bytes) -> str:
+    """Western accents stand alone among plain letters; other scripts come in whole words."""
+    runs = re.findall(rb"[\x80-\xff]+", data[: 1 << 20])
+    if sum(map(len, runs)) < 2 * len(runs):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(data[: 1 << 20], cp_isolation=_OTHER_SCRIPTS, threshold=1).best()
+    return best.encoding if best else "cp1252"
 
 
 def parse_json(text: str) -> Any:
@@ -96,7 +123,7 @@ def _scratch_beside(path: Path) -> Path:
 
 
 def check_writable(path: Path) -> None:
-    """Refuse now what ``write_text`` would refuse after the work."""
+    """Refuse now what ``write`` would refuse after the work."""
     try:
         if path.is_dir():
             raise InputError(f"Cannot write {path}: it is a folder.")
@@ -110,17 +137,18 @@ def check_writable(path: Path) -> None:
         raise InputError(f"Cannot write {path}: {error.strerror}.") from error
 
 
-def write_text(path: Path, text: str) -> None:
+def write(path: Path, content: str | bytes) -> None:
     """Replace a file in one step."""
+    data = content.encode() if isinstance(content, str) else content
     try:
         if _is_stream(path):
-            path.write_text(text, encoding="utf-8")
+            path.write_bytes(data)
             return
         target = path.resolve()
         scratch = _scratch_beside(target)
         try:
-            with scratch.open("x", encoding="utf-8") as file:
-                file.write(text)
+            with scratch.open("xb") as file:
+                file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
             if target.exists():

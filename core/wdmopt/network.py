@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -17,6 +16,7 @@ from wdmopt.errors import InputError, did_you_mean
 K = TypeVar("K")
 V = TypeVar("V")
 Pair = tuple[str, str]
+MAX_NODES = 100_000
 
 
 class FrozenMapping(Mapping[K, V]):
@@ -48,11 +48,6 @@ def is_number(value: Any) -> bool:
         )
     except OverflowError:
         return False
-
-
-def folded(name: str) -> str:
-    """A name as people compare it: without letter case, stray spaces or the encoding of accents."""
-    return unicodedata.normalize("NFKC", " ".join(name.split())).casefold()
 
 
 def _amount(value: Any, what: str) -> float:
@@ -187,6 +182,23 @@ class Network:
 
         return write_record(self)
 
+    def to_networkx(self) -> Any:
+        """A ``networkx.Graph`` with the record's attributes, which ``wdmopt.read`` takes back."""
+        import networkx as nx
+
+        return nx.node_link_graph(self.to_record(), edges="edges")
+
+    def components(self) -> list[list[str]]:
+        """The ids of each connected part, largest first."""
+        import networkx as nx
+
+        graph = nx.empty_graph(self.ids)
+        graph.add_edges_from((link.source, link.target) for link in self.links)
+        parts = (
+            sorted(part, key=self.index.__getitem__) for part in nx.connected_components(graph)
+        )
+        return sorted(parts, key=len, reverse=True)
+
     @staticmethod
     def from_record(record: Any) -> "Network":
         """Read node-link JSON data, with ``edges`` or ``links``."""
@@ -197,6 +209,10 @@ class Network:
     def _check_nodes(self) -> None:
         if not self.nodes:
             raise InputError("The network has no nodes.")
+        if len(self.nodes) > MAX_NODES:
+            raise InputError(
+                f"The network has {len(self.nodes):,} nodes; the limit is {MAX_NODES:,}."
+            )
         if self.coordinates not in ("plane", "geographic"):
             raise InputError(f"coordinates must be plane or geographic, not {self.coordinates!r}.")
         for position, node in enumerate(self.nodes):

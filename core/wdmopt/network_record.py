@@ -131,7 +131,7 @@ def _merged(links: Iterable[Link], directed: bool, notices: list[str]) -> list[L
         else:
             groups.setdefault(frozenset((link.source, link.target)), []).append(link)
     if directed and groups:
-        notices.append("The graph is directed. Each link is read as a fiber pair, one each way.")
+        notices.append("Links are listed one way. Each is read as a fiber pair, with its opposite.")
     merged = []
     for first, *others in groups.values():
         forward = first.fibers + sum(o.fibers for o in others if o.source == first.source)
@@ -141,7 +141,7 @@ def _merged(links: Iterable[Link], directed: bool, notices: list[str]) -> list[L
             notices.append(f"Parallel links {first.label} became one link of {fibers} fibers.")
         if any((other.dist, other.cost) != (first.dist, first.cost) for other in others):
             notices.append(f"Links {first.label} differ in dist or cost. The first one's are kept.")
-        merged.append(replace(first, fibers=fibers))
+        merged.append(first if fibers == first.fibers else replace(first, fibers=fibers))
     return merged
 
 

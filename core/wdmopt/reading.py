@@ -1,42 +1,93 @@
 """From whatever the user has to a Network, and from there to a Problem."""
 
+import codecs
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from wdmopt import files, parameters, registry
+from wdmopt import adjustments, files, parameters, registry
+from wdmopt.adjustments import TRAFFIC_MODELS
 from wdmopt.errors import InputError, did_you_mean
 from wdmopt.interfaces.problem import Problem
-from wdmopt.interfaces.reader import Matrix, Reader
-from wdmopt.network import Network, folded
+from wdmopt.interfaces.reader import TWO_WAY, Matrix, Reader
+from wdmopt.naming import Directory
+from wdmopt.network import Network
 from wdmopt.result import Result
 
 _HEAD_BYTES = 8192
 
 
-def read(source: Any, *, traffic: str | os.PathLike[str] | None = None) -> Network:
-    """Read a file, an example's name, a networkx graph, node-link data, a Result or a Network.
+def read(
+    source: Any,
+    *,
+    traffic: str | os.PathLike[str] | None = None,
+    traffic_direction: Literal["one-way", "two-way"] | None = None,
+    largest_component: bool = False,
+    default_length: float | None = None,
+    encoding: str | None = None,
+) -> Network:
+    """Read a path, a named input, a networkx graph, node-link data, a Result or a Network.
 
-    ``traffic`` names a file whose demands replace the network's own. What reading changed or
-    assumed is in the network's ``notices``.
+    ``traffic`` replaces the demands: a file, or ``uniform``, ``random`` or ``gravity``.
+    ``traffic_direction`` overrules the reader on whether they are mirrored. ``default_length`` is
+    for links that have none, and ``encoding`` for text that is not Unicode. What reading changed
+    or assumed is in the network's ``notices``.
     """
-    network = _network_of(source)
-    if traffic is None:
-        return network
-    matrix = read_matrix(traffic, network)
-    notices = (*network.notices, *matrix.notices)
-    return replace(network, demands=matrix.values, lightpaths={}, notices=notices)
+    if traffic_direction not in (None, "one-way", "two-way"):
+        raise InputError(
+            f"traffic-direction must be one-way or two-way, not {traffic_direction!r}."
+        )
+    named_model = isinstance(traffic, str) and traffic.partition(":")[0] in TRAFFIC_MODELS
+    model = str(traffic) if named_model and not Path(str(traffic)).is_file() else None
+    with _encoded_as(encoding):
+        network = _network_of(source)
+        if two_way_because := network.extra.get(TWO_WAY):
+            network = replace(
+                network, extra={k: v for k, v in network.extra.items() if k != TWO_WAY}
+            )
+        if traffic is not None and model is None:
+            _, demands, notices, two_way_because = _matrix_as_written(Path(traffic), network)
+            notices = (*network.notices, *notices)
+            network = replace(network, demands=demands, lightpaths={}, notices=notices)
+    if largest_component:
+        network = adjustments.largest_component(network)
+    if model is not None:
+        network, two_way_because = adjustments.with_traffic_model(network, model), None
+    if default_length is not None:
+        network = adjustments.with_default_length(network, default_length)
+    return adjustments.with_direction(network, traffic_direction, two_way_because)
 
 
 def read_matrix(file: str | os.PathLike[str], network: Network | None = None) -> Matrix:
-    """A file of numbers by pair, such as traffic or distances; given a network, by its ids."""
-    path = Path(file)
+    """A file of numbers by pair, such as distances; given a network, by its ids."""
+    labels, values, notices, because = _matrix_as_written(Path(file), network)
+    if because is None:
+        return Matrix(labels, values, notices)
+    return Matrix(
+        labels, adjustments.mirrored(values), (*notices, f"{because}, so it is mirrored.")
+    )
+
+
+def _matrix_as_written(path: Path, network: Network | None) -> Matrix:
     with blaming(path):
         matrix = _reader_for(path).read_matrix(path, network)
         return matrix if network is None else _matched(matrix, network)
+
+
+@contextmanager
+def _encoded_as(encoding: str | None) -> Iterator[None]:
+    try:
+        codecs.lookup(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"No encoding is named {encoding!r}. An example is cp1250.") from None
+    token = files.chosen_encoding.set(encoding)
+    try:
+        yield
+    finally:
+        files.chosen_encoding.reset(token)
 
 
 def problem(name: str, network: Any, /, **values: Any) -> Problem:
@@ -52,6 +103,8 @@ def blaming(path: Path) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
+    except RecursionError:
+        raise InputError(f"{path}: The file is nested too deeply.") from None
 
 
 def _network_of(source: Any) -> Network:
@@ -91,9 +144,11 @@ def _named(text: str) -> Network:
     return network if network.name else replace(network, name=path.stem)
 
 
-def _reader_for(path: Path) -> Reader:
-    if path.is_fifo():
-        raise InputError("Cannot read from a pipe. Save the input as a file first.")
+def _head(path: Path) -> str:
+    if path.is_dir():
+        return ""
+    if path.exists() and not path.is_file():
+        raise InputError("Cannot read from a pipe or a device. Save the input as a file first.")
     try:
         with path.open("rb") as file:
             data = file.read(_HEAD_BYTES)
@@ -102,6 +157,11 @@ def _reader_for(path: Path) -> Reader:
     head = data.decode(files.encoding_of(data), errors="replace")
     if not head.strip() and len(data) < _HEAD_BYTES:
         raise InputError("The file is empty.")
+    return head
+
+
+def _reader_for(path: Path) -> Reader:
+    head = _head(path)
     installed = list(registry.entries("readers"))
     readers: list[Reader] = [entry.plugin() for entry in installed if entry.plugin]
     best = max(readers, key=lambda reader: reader.confidence(path, head), default=None)
@@ -113,26 +173,12 @@ def _reader_for(path: Path) -> Reader:
 
 
 def _matched(matrix: Matrix, network: Network) -> Matrix:
-    """Match by id, else by id or name in any letter case."""
-    aliases: dict[str, set[str]] = {}
-    for node in network.nodes:
-        for alias in (node.id, node.name or node.id):
-            aliases.setdefault(folded(alias), set()).add(node.id)
-
-    def match(label: str) -> str:
-        found = {label} if label in network.index else aliases.get(folded(label), set())
-        if len(found) > 1:
-            raise InputError(f"{label!r} could be any of the nodes {sorted(found)}. Use their ids.")
-        if not found:
-            known = [*network.ids, *(node.name for node in network.nodes if node.name)]
-            raise InputError(f"The network has no node {label!r}.{did_you_mean(label, known)}")
-        return next(iter(found))
-
-    matched = {label: match(label) for label in matrix.labels}
+    directory = Directory(network.nodes)
+    matched = {label: directory.find(label) for label in matrix.labels}
     if len(set(matched.values())) < len(matched):
         raise InputError("Two of the labels stand for the same node.")
     notices = matrix.notices
     if missing := len(network.nodes) - len(matched):
         notices += (f"The matrix leaves out {missing} of the network's nodes.",)
     values = {(matched[s], matched[t]): value for (s, t), value in matrix.values.items()}
-    return Matrix(tuple(matched.values()), values, notices)
+    return Matrix(tuple(matched.values()), values, notices, matrix.two_way_because)

@@ -18,7 +18,7 @@ from wdmopt.errors import (
 )
 from wdmopt.interfaces.methods import Bound, Formulation, Heuristic
 from wdmopt.interfaces.problem import Problem
-from wdmopt.interfaces.reader import Reader, Source
+from wdmopt.interfaces.reader import Reader, Source, Writer
 from wdmopt.interfaces.solver import Solver
 
 INTERFACES: dict[str, type] = {
@@ -28,6 +28,7 @@ INTERFACES: dict[str, type] = {
     "bounds": Bound,
     "solvers": Solver,
     "readers": Reader,
+    "writers": Writer,
     "sources": Source,
 }
 

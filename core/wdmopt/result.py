@@ -79,7 +79,7 @@ class Result:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the record atomically."""
-        files.write_text(Path(path), files.json_text(self.to_record()))
+        files.write(Path(path), files.json_text(self.to_record()))
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "Result":

@@ -77,7 +77,7 @@ def test_a_strangers_problem_gets_flags(cli, cover, tmp_path):
         (("solve", *SIX, 2, "-o", "/no/such/folder/x.json"), 2, "Cannot write"),
         (("solve", *SIX, 2, "--start", "missing.json"), 2, "missing.json: Cannot read"),
         (("solve", *SIX, 2, "--solver", "glpk"), 3, "No solver named 'glpk'"),
-        (("inspect", "."), 2, "Is a directory"),
+        (("inspect", "six-node", "-o", "network.pdf"), 2, "saved as .graphml, .json, .xlsx"),
         (("verify", __file__), 2, "Not valid JSON at line 1"),
     ],
 )

@@ -12,16 +12,6 @@ BARE = "0,1.5,1200\n3,0,0\n0.25,4,0\n"
 LABELED = ",007,NA,Zürich\n007,0,1.5,1200\nNA,3,0,0\nZürich,0.25,4,0\n"
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, name="traffic.csv"):
-        path = tmp_path / name
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return path
-
-    return save
-
-
 @pytest.mark.parametrize(
     "content",
     [

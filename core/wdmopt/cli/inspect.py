@@ -1,57 +1,53 @@
 """``wdmopt inspect``."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from wdmopt import files, reading
+from wdmopt import files, reading, writing
 from wdmopt.cli.options import debug_option, input_parameters, json_option, output_option
 from wdmopt.cli.output import number, show, show_json, tell
-from wdmopt.errors import InputError
 from wdmopt.network import Network
 
 
 @click.command(
     params=[
         *input_parameters(),
-        output_option("the network as node-link JSON"),
+        output_option("the network as .json, .graphml or .xlsx"),
         json_option(),
         debug_option(),
     ]
 )
-def inspect(source: str, traffic: str | None, output: Path | None, as_json: bool) -> None:
-    """Show what was read from an input."""
+def inspect(output: Path | None, as_json: bool, **given: Any) -> None:
+    """Show what was read from an input, or convert it."""
     if output is not None:
-        if output.suffix.lower() not in ("", ".json"):
-            raise InputError(f"Cannot write {output}: networks are saved as .json.")
+        writing.writer_for(output)
         files.check_writable(output)
-    network = reading.read(source, traffic=traffic)
-    for notice in network.notices:
-        tell(f"Note: {notice}")
-    record = files.plain(network.to_record())
+    network = reading.read(**given)
     if output is not None:
-        files.write_text(output, files.json_text(record))
+        writing.write(network, output)
     if as_json:
-        show_json(record)
+        for notice in network.notices:
+            tell(f"Note: {notice}")
+        show_json(files.plain(network.to_record()))
     else:
-        show(_summary(network))
+        show([*_summary(network), *(f"Note: {notice}" for notice in network.notices)])
 
 
 def _summary(network: Network) -> list[str]:
-    import networkx as nx
-
     placed = sum(node.pos is not None for node in network.nodes)
     nodes = f"{len(network.nodes):,}"
     nodes += f", {placed:,} with {network.coordinates} positions" if placed else ", no positions"
     links = f"{len(network.links):,}"
     if network.links:
+        if (fibers := sum(link.fibers for link in network.links)) > len(network.links):
+            links += f" with {fibers:,} fiber pairs"
         lengths = [link.dist for link in network.links if link.dist is not None]
         links += f", total length {number(sum(lengths))}" if lengths else ""
         if unmeasured := len(network.links) - len(lengths):
             links += f", {unmeasured:,} without a length"
-        graph = nx.Graph([(link.source, link.target) for link in network.links])
-        graph.add_nodes_from(network.ids)
-        parts = nx.number_connected_components(graph)
+        parts = len(network.components())
         links += ", connected" if parts == 1 else f", in {parts:,} separate parts"
     demands = f"{len(network.demands):,}"
     if network.demands:

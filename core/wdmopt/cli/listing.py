@@ -14,7 +14,7 @@ Row = dict[str, Any]
 
 @click.command("list", params=[json_option(), debug_option()])
 def list_plugins(as_json: bool) -> None:
-    """List the problems, methods, solvers, readers and named inputs."""
+    """List the problems, methods, solvers, readers, writers and named inputs."""
     catalog = {
         group: [_row(group, entry) for entry in registry.entries(group)]
         for group in registry.INTERFACES
@@ -61,6 +61,11 @@ def _text(catalog: dict[str, list[Row]]) -> list[str]:
         lines += [_line(f"  {row['name']}", row), *methods.pop(row["name"], [])]
     for problem, orphans in methods.items():
         lines += [f"  {problem} (not installed)", *orphans]
-    for title, group in (("Solvers", "solvers"), ("Readers", "readers"), ("Inputs", "sources")):
+    for title, group in (
+        ("Solvers", "solvers"),
+        ("Readers", "readers"),
+        ("Writers", "writers"),
+        ("Inputs", "sources"),
+    ):
         lines += [title, *(_line(f"  {row['name']}", row) for row in catalog[group])]
     return lines

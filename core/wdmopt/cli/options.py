@@ -29,10 +29,17 @@ def output_option(what: str) -> click.Option:
 
 
 def input_parameters() -> list[click.Parameter]:
-    traffic_help = "A traffic matrix that replaces the input's demands."
+    """Their names are the arguments of ``read``."""
+    traffic = "Replace the demands: a file, or uniform, random or gravity."
+    direction = "Take traffic as written, or mirror it. Default: by the format."
+    directions = click.Choice(["one-way", "two-way"])
     return [
         click.Argument(["source"], metavar="INPUT"),
-        click.Option(["--traffic"], metavar="FILE", help=traffic_help),
+        click.Option(["--traffic"], metavar="FILE", help=traffic),
+        click.Option(["--traffic-direction"], type=directions, help=direction),
+        click.Option(["--largest-component"], is_flag=True, help="Drop all other connected parts."),
+        click.Option(["--default-length"], type=float, metavar="L", help="For links with none."),
+        click.Option(["--encoding"], metavar="NAME", help="Of text that is not Unicode: cp1250."),
     ]
 
 
@@ -124,11 +131,11 @@ class ProblemCommands(click.Group):
         if taken := {item.flag for item in declared} & {flag for p in common for flag in p.opts}:
             raise PluginError(f"{cmd_name} declares {min(taken)}, which the command itself uses.")
 
-        def run(source: str, traffic: str | None, **arguments: Any) -> None:
+        def run(**arguments: Any) -> None:
             values = {item.name: arguments.pop(f"problem_{item.name}") for item in declared}
+            given = {str(item.name): arguments.pop(str(item.name)) for item in input_parameters()}
             self._action(
-                lambda: reading.problem(cmd_name, reading.read(source, traffic=traffic), **values),
-                **arguments,
+                lambda: reading.problem(cmd_name, reading.read(**given), **values), **arguments
             )
 
         flags = [*map(_flag, declared), *common]

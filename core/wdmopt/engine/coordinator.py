@@ -138,7 +138,9 @@ class Coordinator:
         """Loading libraries can use up a very short limit before any method has begun."""
         lacking = min(self.limits.time_limit, _LEAST_WORKING_SECONDS) - self.seconds_left
         if lacking > 0:
-            self.overtime = self.board.seconds + self.seconds_left + lacking - self.limits.time_limit
+            self.overtime = (
+                self.board.seconds + self.seconds_left + lacking - self.limits.time_limit
+            )
 
     def turn(
         self,

@@ -12,6 +12,8 @@ from wdmopt.network import Network, is_number
 Design = dict[str, Any]
 """A design is plain JSON data, exactly as it stands in a result record."""
 
+_MOST_NODES = 10_000
+
 
 @dataclass(frozen=True)
 class Evaluation:
@@ -42,6 +44,10 @@ class Problem(ABC):
         if not isinstance(self.network, Network):
             kind = type(self.network).__name__
             raise InputError(f"A problem needs a Network, not {kind}. Use wdmopt.read first.")
+        if len(self.network.nodes) > _MOST_NODES:
+            raise InputError(
+                f"A problem takes up to {_MOST_NODES:,} nodes: it needs tables by pair."
+            )
         parameters.validate(self)
 
     @abstractmethod

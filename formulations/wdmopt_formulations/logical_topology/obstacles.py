@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wdmopt_formulations.logical_topology.instance import Instance
+from wdmopt_formulations.shared.connectivity import WAY_OUT
 
 _REMEDY = "Raise --degree or --delay-factor."
 
@@ -14,7 +15,7 @@ def obstacles(instance: Instance) -> Iterator[str]:
     ids, shortest, limit = instance.ids, instance.shortest_delay, instance.delay_limit
     wanted = instance.traffic > 0
     for s, t in np.argwhere(wanted & ~instance.joinable):
-        yield f"There is traffic from {ids[s]!r} to {ids[t]!r}, but no fiber route joins them."
+        yield f"Traffic goes from {ids[s]!r} to {ids[t]!r}, but no fiber route does. {WAY_OUT}"
     if not instance.delayed:
         return
     for s, t in np.argwhere(wanted & (shortest > limit)):

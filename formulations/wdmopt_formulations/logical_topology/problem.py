@@ -45,7 +45,7 @@ class LogicalTopology(Problem):
         if not self.network.demands:
             raise InputError(
                 "The network has no traffic, so there is nothing to design for. "
-                "Give it demands, or a matrix with --traffic FILE."
+                "Give it demands, or use --traffic with a file, uniform, random or gravity."
             )
         if self.delay_basis == "pair" and self.delay_factor is None:
             raise InputError("--delay-basis means nothing without --delay-factor.")

@@ -86,7 +86,7 @@ class NodePlacement(Problem):
 
     def _checked_distances(self, source: Any) -> list[list[float]]:
         if isinstance(source, str | os.PathLike):
-            labels, values, notices = read_matrix(source)
+            labels, values, notices, _ = read_matrix(source)
             vars(self)["_distance_notices"] = tuple(n for n in notices if "diagonal" not in n)
             if len(values) < len(labels) * (len(labels) - 1):
                 raise InputError(

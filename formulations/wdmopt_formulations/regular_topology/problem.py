@@ -21,7 +21,7 @@ from wdmopt_formulations.node_placement.shapes import FAMILIES, Shape, check_fam
 from wdmopt_formulations.regular_topology.catalog import allowed_shapes
 from wdmopt_formulations.rwa.audit import highest_wavelength
 from wdmopt_formulations.rwa.problem import Rwa
-from wdmopt_formulations.shared.connectivity import weak_cut
+from wdmopt_formulations.shared.connectivity import WAY_OUT, weak_cut
 from wdmopt_formulations.shared.fiber_graph import all_pairs
 
 _MOST_NODES = 300
@@ -64,7 +64,7 @@ class RegularTopology(Problem):
         _ = self.shapes  # A wrong family is refused here, before any work.
         ends = [(link.source, link.target) for link in self.network.links]
         if cut := weak_cut(self.network.ids, ends, 1):
-            raise InputError(f"A regular topology needs connected fibers, but {cut}.")
+            raise InputError(f"A regular topology needs connected fibers, but {cut}. {WAY_OUT}")
 
     @cached_property
     def shapes(self) -> dict[str, list[Shape]]:

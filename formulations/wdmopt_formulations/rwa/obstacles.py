@@ -3,6 +3,7 @@
 import numpy as np
 
 from wdmopt_formulations.rwa.instance import Instance
+from wdmopt_formulations.shared.connectivity import WAY_OUT
 
 
 def obstacle(instance: Instance) -> str | None:
@@ -14,7 +15,7 @@ def _out_of_reach(instance: Instance) -> str | None:
     farthest = int(distance.argmax())
     label = instance.pair_label(farthest)
     if np.isinf(distance[farthest]):
-        return f"No fiber route joins {label}, and a lightpath is requested for it."
+        return f"No fiber route joins {label}, and a lightpath is requested for it. {WAY_OUT}"
     if beyond := int((distance > instance.reach).sum()):
         others = f" It is the farthest of {beyond} such pairs." if beyond > 1 else ""
         return (

@@ -6,6 +6,7 @@ import numpy as np
 
 from wdmopt.network import Pair
 
+WAY_OUT = "--largest-component keeps only the largest connected part."
 _MOST_NAMED = 6
 
 

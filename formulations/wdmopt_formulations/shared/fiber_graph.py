@@ -18,7 +18,7 @@ def require_lengths(network: Network, purpose: str) -> None:
         others = f" (nor have {len(unmeasured) - 1} more)" if len(unmeasured) > 1 else ""
         raise InputError(
             f"{purpose} needs lengths, and link {unmeasured[0].label} has none{others}. "
-            "Give each link a dist, or each node a pos."
+            "Give each link a dist or each node a pos, or use --default-length."
         )
 
 

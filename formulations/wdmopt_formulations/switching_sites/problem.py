@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from wdmopt import Design, Evaluation, InputError, Problem, parameter
-from wdmopt_formulations.shared.connectivity import counted, weak_cut
+from wdmopt_formulations.shared.connectivity import WAY_OUT, counted, weak_cut
 from wdmopt_formulations.switching_sites import audit
 from wdmopt_formulations.switching_sites.instance import Instance
 
@@ -53,7 +53,7 @@ class SwitchingSites(Problem):
         if unpriced and self.link_cost:
             raise InputError(
                 f"Link {unpriced[0].label} has no cost and no length. Give each link a cost or a "
-                "dist, or each node a pos, or make such links free with --link-cost 0."
+                "dist, or each node a pos, or use --default-length, or --link-cost 0."
             )
         dearest = sum(self._link_prices.values()) + sum(self._site_prices.values())
         if dearest + self.port_cost * len(network.nodes) ** 3 > _LARGEST_TOTAL:
@@ -129,7 +129,7 @@ class SwitchingSites(Problem):
         if cut is None:
             return None
         if not self.protection:
-            return f"The candidate links do not connect the network: {cut}."
+            return f"The candidate links do not connect the network: {cut}. {WAY_OUT}"
         return (
             f"--protection {self.protection} needs {self.protection + 1} links across every cut, "
             f"but {cut}."

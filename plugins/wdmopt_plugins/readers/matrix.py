@@ -1,38 +1,25 @@
-"""A square traffic matrix in delimited text."""
+"""A square matrix in a table."""
 
 from collections import Counter
-from pathlib import Path
 
-from wdmopt import InputError, Matrix, Network, Node, Reader, files
-from wdmopt.network import folded
-from wdmopt_plugins.readers.table import Row, decimal_mark, is_numeric, parse_number, parse_table
+from wdmopt import InputError, Matrix, Network
+from wdmopt.naming import folded
+from wdmopt_plugins.readers.table import (
+    BLANKS,
+    TOTALS,
+    Row,
+    Table,
+    decimal_mark,
+    is_numeric,
+    parse_number,
+)
 
-_BLANKS = {"", "-", "--", "\u2013", "\u2014"}
-_TOTALS = {"total", "totals", "sum", "grand total"}
 Amounts = list[list[float | None]]
 
 
-class TrafficMatrix(Reader):
-    """A traffic matrix as CSV or TSV, bare or labeled; the row is the source."""
-
-    def confidence(self, path: Path, head: str) -> float:
-        if path.suffix.lower() in (".csv", ".tsv"):
-            return 0.5
-        delimited = any(mark in head for mark in ",;\t") or all(map(is_numeric, head.split()[:2]))
-        return 0.1 if delimited and "\0" not in head and head.lstrip()[:1] != "<" else 0.0
-
-    def read(self, path: Path) -> Network:
-        labels, values, notices = _read(path, None)
-        return Network(tuple(map(Node, labels)), demands=values, notices=notices)
-
-    def read_matrix(self, path: Path, network: Network | None) -> Matrix:
-        return _read(path, network)
-
-
-def _read(path: Path, network: Network | None) -> Matrix:
-    text, encoding_notices = files.read_text(path)
-    notices = list(encoding_notices)
-    table = parse_table(text)
+def matrix_of(table: Table, network: Network | None) -> Matrix:
+    """Bare or labeled; the row is the source. A bare one follows the order of ``network``."""
+    notices: list[str] = []
     rows = _without_margins(table.rows, notices)
     row_labels, column_labels, rows = _split_labels(rows, notices)
     size = len(rows)
@@ -47,9 +34,11 @@ def _read(path: Path, network: Network | None) -> Matrix:
     if row_labels and column_labels:
         order = _column_order(row_labels, column_labels)
         amounts = [[row[column] for column in order] for row in amounts]
-    _mirror_blank_half(amounts, notices)
-    if blanks := sum(
-        a is None and i != j for i, row in enumerate(amounts) for j, a in enumerate(row)
+    halved = _has_blank_half(amounts)
+    if not halved and (
+        blanks := sum(
+            a is None and i != j for i, row in enumerate(amounts) for j, a in enumerate(row)
+        )
     ):
         notices.append(f"{blanks} blank cell(s) off the diagonal are read as no entry.")
     if diagonal := sum(amounts[i][i] or 0 for i in range(size)):
@@ -60,7 +49,9 @@ def _read(path: Path, network: Network | None) -> Matrix:
         for j, amount in enumerate(row)
         if amount is not None and i != j
     }
-    return Matrix(tuple(ids), values, tuple(notices))
+    return Matrix(
+        tuple(ids), values, tuple(notices), "Half of the matrix is blank" if halved else None
+    )
 
 
 def _may_end_after(row: Row, rows: list[Row]) -> bool:
@@ -72,7 +63,7 @@ def _may_end_after(row: Row, rows: list[Row]) -> bool:
 
 def _is_text(cell: str) -> bool:
     spelled_number = cell.lower().lstrip("+-") in ("nan", "inf", "infinity")
-    return cell not in _BLANKS and not is_numeric(cell) and not spelled_number
+    return cell not in BLANKS and not is_numeric(cell) and not spelled_number
 
 
 def _without_margins(rows: list[Row], notices: list[str]) -> list[Row]:
@@ -118,10 +109,10 @@ def _split_labels(rows: list[Row], notices: list[str]) -> tuple[list[str], list[
     has_corner = not body or folded(columns[0]) not in map(folded, left)
     columns = columns[1:] if has_corner else columns
     body = [Row(row.line, row.cells[1:]) for row in body]
-    if left and left[-1].casefold() in _TOTALS:
+    if left and left[-1].casefold() in TOTALS:
         notices.append(f"Skipped the row of totals on line {body.pop().line}.")
         left.pop()
-    if columns[-1].casefold() in _TOTALS:
+    if columns[-1].casefold() in TOTALS:
         notices.append(f"Skipped the column {columns.pop()!r}.")
         body = [Row(row.line, row.cells[: len(columns)]) for row in body]
     if len(columns) != len(body):
@@ -165,7 +156,7 @@ def _amounts(rows: list[Row], delimiter: str) -> Amounts:
 
     def amount(row: Row, column: int) -> float | None:
         cell = row.cells[column] if column < len(row.cells) else ""
-        if cell in _BLANKS:
+        if cell in BLANKS:
             return None
         value = parse_number(cell, mark)
         if value is None or value < 0:
@@ -176,11 +167,9 @@ def _amounts(rows: list[Row], delimiter: str) -> Amounts:
     return [[amount(row, column) for column in range(len(rows))] for row in rows]
 
 
-def _mirror_blank_half(amounts: Amounts, notices: list[str]) -> None:
+def _has_blank_half(amounts: Amounts) -> bool:
     upper = [(i, j) for j in range(len(amounts)) for i in range(j)]
-    for half in (upper, [(j, i) for i, j in upper]):
-        if all(amounts[i][j] is None for i, j in half) and any(amounts[j][i] for i, j in half):
-            for i, j in half:
-                amounts[i][j] = amounts[j][i]
-            notices.append("Half of the matrix is blank, so it is taken to be the same both ways.")
-            return
+    return any(
+        all(amounts[i][j] is None for i, j in half) and any(amounts[j][i] for i, j in half)
+        for half in (upper, [(j, i) for i, j in upper])
+    )

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 
 from wdmopt import InputError
 
+BLANKS = {"", "-", "--", "\u2013", "\u2014"}
+TOTALS = {"total", "totals", "sum", "grand total"}
 _DELIMITERS = "\t;|,"
 _GROUP_SPACES = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'\u2019](?=\d{3}(?!\d))")
 _PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
@@ -27,10 +29,14 @@ class Table:
     """The rows that are not empty."""
 
     rows: list[Row]
-    delimiter: str
+    delimiter: str = ""
+    name: str = ""
+    """The sheet or file, where there are several."""
+    exact: bool = False
+    """We wrote it, so it has no totals and is no matrix, whatever its sites are called."""
 
 
-def parse_table(text: str) -> Table:
+def parse_table(text: str, name: str = "") -> Table:
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     if declared := re.match(r'"?sep=(.)"?.*\n', text, flags=re.IGNORECASE):
         delimiter, text = declared.group(1), "\n" + text[declared.end() :]
@@ -43,7 +49,7 @@ def parse_table(text: str) -> Table:
         rows = [Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: {error}.") from error
-    return Table([row for row in rows if any(row.cells)], delimiter)
+    return Table([row for row in rows if any(row.cells)], delimiter, name)
 
 
 def _delimiter(text: str) -> str:

@@ -1,6 +1,7 @@
 """The generator ``mesh``: the networks and traffic of Nittayawan and Runggeratigul."""
 
 import itertools
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,7 +40,7 @@ class MeshRecipe(Recipe):
 
     def _traffic(self, rng: np.random.Generator) -> list[list[float]]:
         traffic, order = rng.random((self.nodes, self.nodes)), rng.permutation(self.nodes)
-        servers, clients = np.split(order, [max(1, round(self.nodes / _NODES_A_SERVER))])
+        servers, clients = np.split(order, [math.ceil(self.nodes / _NODES_A_SERVER)])
         traffic[np.resize(servers, len(clients)), clients] *= self.skew
         return list(traffic.tolist())
 

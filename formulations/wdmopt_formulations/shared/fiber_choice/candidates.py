@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wdmopt_formulations.shared.connectivity import weak_cut
+from wdmopt_formulations.shared.connectivity import WAY_OUT, weak_cut
 from wdmopt_formulations.shared.fiber_choice.problem import FiberChoice
 from wdmopt_formulations.shared.fiber_graph import all_pairs
 
@@ -66,7 +66,9 @@ class Candidates:
         """Why even all candidates together would not do."""
         if cut := self.weak_cut(np.ones_like(self.kept)):
             goal = "survive a cut" if self.survivable else "connect the network"
-            return f"The candidate links cannot {goal}: {cut}."
+            return f"The candidate links cannot {goal}: {cut}." + f" {WAY_OUT}" * cut.startswith(
+                "no link"
+            )
         return None
 
     def distances(self, chosen: NDArray[Any], weight: NDArray[Any]) -> NDArray[np.float64]:

@@ -47,7 +47,7 @@ class FiberChoice(Problem):
         source: Any = self.distances
         notices: tuple[str, ...] = ()
         if isinstance(source, str | os.PathLike):
-            _, values, notices = read_matrix(source, self.network)
+            _, values, notices, _ = read_matrix(source, self.network)
         elif source is None or isinstance(source, Mapping):
             values = {(a, b): d for a, row in (source or {}).items() for b, d in dict(row).items()}
         else:
@@ -70,7 +70,7 @@ class FiberChoice(Problem):
         remedy = "Give each node a pos, or the lengths with --distances FILE"
         for link in self.network.links:
             if self.length(link.source, link.target) is None:
-                raise InputError(f"Link {link.label} has no length. {remedy}, or each link a dist.")
+                raise InputError(f"Link {link.label} has no length. {remedy}, or --default-length.")
         unplaced = [node.id for node in self.network.nodes if node.pos is None]
         if unplaced and self._needs_lengths and self.candidates == "all" and self.distances is None:
             other = ", or use --candidates input" if self.network.links else ""

@@ -1,0 +1,105 @@
+"""A network as a reader gathers it, with each fault tied to its place in the file."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from wdmopt import InputError, Link, Network, Node, geometry
+from wdmopt.errors import did_you_mean
+from wdmopt.interfaces.reader import TWO_WAY
+from wdmopt.network import MAX_NODES, Pair
+
+
+@contextmanager
+def at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}" if place else str(error)) from error
+
+
+def number(text: Any, what: str) -> float:
+    try:
+        value = float(text)
+    except (TypeError, ValueError, OverflowError):
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"{what} must be a finite number, not {text!r:.40}.")
+    return value
+
+
+@dataclass
+class Draft:
+    """Nodes come first. ``graph`` holds the attributes of the network record."""
+
+    graph: dict[str, Any] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
+    nodes: dict[str, dict[str, Any]] = field(default_factory=dict)
+    edges: list[dict[str, Any]] = field(default_factory=list)
+    demands: dict[Pair, float] = field(default_factory=dict)
+    repeated_demands: int = 0
+
+    def add_node(self, node: str, attributes: dict[str, Any]) -> None:
+        if node in self.nodes:
+            raise InputError(f"The node {node!r} is listed twice.")
+        if len(self.nodes) == MAX_NODES:
+            raise InputError(f"There are more nodes than the limit of {MAX_NODES:,}.")
+        pos = Node(node, None, attributes.get("pos"), attributes.get("site_cost")).pos
+        if pos and self.graph.get("coordinates") == "geographic" and not geometry.on_globe(pos):
+            raise InputError(
+                f"Node {node!r} has longitude {pos[0]:g} and latitude {pos[1]:g}, which is not on "
+                "the globe. Are they swapped?"
+            )
+        self.nodes[node] = {**attributes, "id": node}
+
+    def add_link(self, source: str, target: str, attributes: dict[str, Any]) -> None:
+        self._check_ends(source, target)
+        fibers = attributes.get("fibers")
+        Link(
+            source,
+            target,
+            attributes.get("dist"),
+            attributes.get("cost"),
+            1 if fibers is None else fibers,
+        )
+        self.edges.append({**attributes, "source": source, "target": target})
+
+    def add_demand(self, source: str, target: str, amount: float) -> None:
+        self._check_ends(source, target)
+        if amount < 0:
+            raise InputError(f"The demand from {source!r} to {target!r} is negative: {amount:g}.")
+        self.repeated_demands += (source, target) in self.demands
+        self.demands[source, target] = self.demands.get((source, target), 0) + amount
+
+    def _check_ends(self, *ends: str) -> None:
+        for end in ends:
+            if end not in self.nodes:
+                raise InputError(f"There is no node {end!r}.{did_you_mean(end, self.nodes)}")
+
+    def lists_both_ways(self) -> bool:
+        """Whether some link has its opposite listed too, which makes the two one link."""
+        ends = {(edge["source"], edge["target"]) for edge in self.edges}
+        return any(a != b and (b, a) in ends for a, b in ends)
+
+    def network(self, directed: bool) -> Network:
+        nested: dict[str, dict[str, float]] = {}
+        for (source, target), amount in self.demands.items():
+            nested.setdefault(source, {})[target] = amount
+        if self.repeated_demands:
+            self.notices.append(
+                f"{self.repeated_demands} repeated demand(s) were added to the first."
+            )
+        graph = {**self.graph, "demands": nested} if nested else self.graph
+        record = {"directed": directed, "graph": graph, "nodes": list(self.nodes.values())}
+        network = Network.from_record(record | {"edges": self.edges})
+        return replace(network, notices=(*self.notices, *network.notices))
+
+
+def with_sndlib_direction(network: Network) -> Network:
+    """SNDlib lists a demand either once for each direction, or once for a pair."""
+    if any((target, source) in network.demands for source, target in network.demands):
+        return network
+    reason = "This SNDlib network lists no pair in both directions"
+    return replace(network, extra={**network.extra, TWO_WAY: reason})

@@ -1,0 +1,173 @@
+"""GNPy's JSON and workbooks. A site is a ROADM, and a chain of spans between two is one link."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from wdmopt import InputError, Network, Reader, files
+from wdmopt.naming import folded
+from wdmopt_plugins.readers.draft import Draft, at, number
+from wdmopt_plugins.readers.table import Row, Table
+
+_KM = {"km": 1.0, "m": 0.001}
+_BLANK_SPAN_KM = 80.0
+
+
+def _position(longitude: Any, latitude: Any) -> list[float] | None:
+    if longitude in (None, "") or latitude in (None, ""):
+        return None
+    return [number(longitude, "A longitude"), number(latitude, "A latitude")]
+
+
+def _span_km(element: dict[str, Any]) -> float:
+    if "Fiber" not in element["type"]:
+        return 0.0
+    with at(f"Fiber {element['uid']!r}"):
+        unit = element["params"].get("length_units", "km")
+        length = number(element["params"].get("length"), "Its length")
+        if unit not in _KM or length < 0:
+            raise InputError(f"The length must be zero or more, in km or m: not {length:g} {unit}.")
+        return length * _KM[unit]
+
+
+def _from_elements(record: dict[str, Any], notices: list[str]) -> Network:
+    elements = {element["uid"]: element for element in record["elements"]}
+    if len(elements) < len(record["elements"]):
+        raise InputError("Two elements have the same uid.")
+    onward: dict[str, list[str]] = defaultdict(list)
+    behind_a_roadm: set[str] = set()
+    for connection in record["connections"]:
+        ends = connection["from_node"], connection["to_node"]
+        if unknown := [uid for uid in ends if uid not in elements]:
+            raise InputError(f"A connection names {unknown[0]!r}, which is no element.")
+        onward[ends[0]].append(ends[1])
+        if any(elements[uid]["type"] == "Roadm" for uid in ends):
+            behind_a_roadm.update(ends)
+    places = {
+        uid: (element.get("metadata") or {}).get("location") or {}
+        for uid, element in elements.items()
+        if element["type"] == "Roadm"
+        or (element["type"] == "Transceiver" and uid not in behind_a_roadm)
+    }
+    cities = Counter(place.get("city") for place in places.values())
+    ids = {
+        uid: str(p["city"] if p.get("city") and cities[p["city"]] == 1 else uid)
+        for uid, p in places.items()
+    }
+    draft, passed = (
+        Draft({"name": record.get("network_name"), "coordinates": "geographic"}, notices),
+        set(),
+    )
+    for uid, place in places.items():
+        with at(f"Element {uid!r}"):
+            draft.add_node(
+                ids[uid], {"pos": _position(place.get("longitude"), place.get("latitude"))}
+            )
+    for start in places:
+        for uid in onward[start]:
+            length = 0.0
+            while uid not in places and elements[uid]["type"] != "Transceiver":
+                if uid in passed or len(onward[uid]) != 1:
+                    raise InputError(f"The chain from {start!r} forks, merges or ends at {uid!r}.")
+                passed.add(uid)
+                length, uid = length + _span_km(elements[uid]), onward[uid][0]
+            if uid in places:
+                draft.add_link(ids[start], ids[uid], {"dist": round(length, 9)})
+    notices.append("Each chain of fibers and amplifiers between two ROADMs is read as one link.")
+    if loose := sum("Fiber" in e["type"] and uid not in passed for uid, e in elements.items()):
+        notices.append(f"Skipped {loose} fiber(s) that no ROADM leads to.")
+    return draft.network(directed=True)
+
+
+class GnpyJson(Reader):
+    """GNPy's JSON topologies."""
+
+    def confidence(self, path: Path, head: str) -> float:
+        ours = any(key in head for key in ('"elements"', '"from_node"')) and '"nodes"' not in head
+        return 0.7 if ours and head.lstrip().startswith("{") else 0.0
+
+    def read(self, path: Path) -> Network:
+        text, notices = files.read_text(path)
+        try:
+            return _from_elements(files.parse_json(text), list(notices))
+        except KeyError as error:
+            raise InputError(f"A GNPy topology needs {error} here, and it is missing.") from error
+        except (TypeError, AttributeError) as error:
+            raise InputError(f"This is not laid out as a GNPy topology ({error}).") from error
+
+
+def _below(table: Table, heading: str) -> tuple[list[str], list[Row]] | None:
+    for index, row in enumerate(table.rows):
+        if folded(row.cells[0]) == heading:
+            return [folded(cell) for cell in row.cells], table.rows[index + 1 :]
+    return None
+
+
+def _cells(header: list[str], rows: list[Row]) -> Iterator[tuple[str, dict[str, str]]]:
+    """A repeated heading, as in the columns for the way back, gets a "west " before it."""
+    names = [f"west {name}" if name in header[:i] else name for i, name in enumerate(header)]
+    for row in rows:
+        yield f"line {row.line}", defaultdict(str, zip(names, row.cells, strict=False))
+
+
+def gnpy_workbook(tables: list[Table]) -> Network | None:
+    """None if the sheets are not GNPy's."""
+    sheets = {folded(table.name): table for table in tables}
+    cities = _below(sheets["nodes"], "city") if "nodes" in sheets else None
+    spans = _below(sheets["links"], "node a") if "links" in sheets else None
+    if cities is None or spans is None or "node z" not in spans[0]:
+        return None
+    whole, kinds, guessed = Draft({"coordinates": "geographic"}), {}, 0
+    for place, cell in _cells(*cities):
+        with at(f"Nodes, {place}"):
+            whole.add_node(cell["city"], {"pos": _position(cell["longitude"], cell["latitude"])})
+            kinds[cell["city"]] = cell["type"].upper()
+    for place, cell in _cells(*spans):
+        with at(f"Links, {place}"):
+            east, west = cell["distance (km)"], cell["west distance (km)"]
+            guessed += not east
+            length = number(east or _BLANK_SPAN_KM, "The distance")
+            if west and number(west, "The distance") != length:
+                whole.notices.append(
+                    f"Links, {place}: the way back is {west} long; {length:g} is kept."
+                )
+            whole.add_link(cell["node a"], cell["node z"], {"dist": length})
+    if guessed:
+        whole.notices.append(
+            f"{guessed} blank distance(s) are read as {_BLANK_SPAN_KM:g} km, as GNPy does."
+        )
+    if others := [table.name for name, table in sheets.items() if name not in ("nodes", "links")]:
+        whole.notices.append(f"Skipped the sheet(s) {', '.join(others)}.")
+    return _contracted(whole, kinds)
+
+
+def _contracted(whole: Draft, kinds: dict[str, str]) -> Network:
+    """A site of two spans that is not marked ROADM only amplifies or splices."""
+    spans: dict[str, list[int]] = {city: [] for city in whole.nodes}
+    for index, edge in enumerate(whole.edges):
+        spans[edge["source"]].append(index)
+        spans[edge["target"]].append(index)
+    sites = {
+        city: n
+        for city, n in whole.nodes.items()
+        if kinds[city] == "ROADM" or len(spans[city]) != 2
+    }
+    draft, used = Draft(whole.graph, whole.notices, sites), set()
+    for start in sites:
+        for first in spans[start]:
+            city, length, index = start, 0.0, first
+            while index not in used:
+                used.add(index)
+                edge = whole.edges[index]
+                city = edge["target"] if edge["source"] == city else edge["source"]
+                length += edge["dist"]
+                if city in sites:
+                    draft.add_link(start, city, {"dist": round(length, 9)})
+                    break
+                index = sum(spans[city]) - index
+    if inline := len(whole.nodes) - len(sites):
+        draft.notices.append(
+            f"{inline} amplifier or splice site(s) became parts of links between ROADMs."
+        )
+    return draft.network(directed=False)
