@@ -57,6 +57,7 @@ def read_text(path: Path, declared: str | None = None) -> tuple[str, tuple[str, 
         return data.decode(named or shown), ()
     if marked or chosen_encoding.get():
         raise InputError(f"The file is not valid {named or shown}. Is it cut short?")
+    _refuse_damaged_utf8(data)
     guess = _code_page(data)
     try:
         notice = f"{path.name} is not UTF-8, and was read as {guess}; --encoding overrides."
@@ -65,10 +66,21 @@ def read_text(path: Path, declared: str | None = None) -> tuple[str, tuple[str, 
         raise InputError("The encoding is unknown. Give --encoding, or save it as UTF-8.") from None
 
 
+def _refuse_damaged_utf8(data: bytes) -> None:
+    """A code page would garble all the good characters for the sake of a stray byte."""
+    text = data.decode("utf-8", errors="replace")
+    bad = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 3 * bad:
+        line = text.count("\n", 0, text.find("\ufffd")) + 1
+        raise InputError(f"line {line}: the file is UTF-8 but for a stray byte here. Remove it.")
+
+
 def _code_page(data: bytes) -> str:
     """Western accents stand alone among plain letters; other scripts come in whole words."""
     runs = re.findall(rb"[\x80-\xff]+", data[: 1 << 20])
-    if sum(map(len, runs)) < 2 * len(runs):
+    if sum(len(run) for run in runs if len(run) > 2) < sum(
+        len(run) for run in runs if len(run) <= 2
+    ):
         return "cp1252"
     from charset_normalizer import from_bytes
 

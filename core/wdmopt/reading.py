@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from wdmopt import adjustments, files, parameters, registry
 from wdmopt.adjustments import TRAFFIC_MODELS
+from wdmopt.engine.collector import fewer_collections
 from wdmopt.errors import InputError, did_you_mean
 from wdmopt.interfaces.problem import Problem
 from wdmopt.interfaces.reader import TWO_WAY, Matrix, Reader
@@ -20,6 +21,7 @@ from wdmopt.result import Result
 _HEAD_BYTES = 8192
 
 
+@fewer_collections()
 def read(
     source: Any,
     *,

@@ -36,13 +36,21 @@ def counts(network):
     return len(network.nodes), sum(link.fibers for link in network.links), len(network.demands)
 
 
-def essence(network):
-    places = {n.id: (n.name, n.pos and tuple(round(x, 6) for x in n.pos)) for n in network.nodes}
-    links = {
-        frozenset((k.source, k.target)): (k.dist and round(k.dist, 2), k.fibers)
-        for k in network.links
-    }
-    return places, links, network.demands, network.coordinates
+def agree(one, other):
+    """GNPy's JSON rounds lengths to meters."""
+
+    def facts(network):
+        numbers = {(n.id, axis): x for n in network.nodes for axis, x in enumerate(n.pos or ())}
+        for link in network.links:
+            numbers[frozenset((link.source, link.target)), link.fibers] = link.dist or -1
+        return numbers, (
+            {n.id: n.name for n in network.nodes},
+            network.demands,
+            network.coordinates,
+        )
+
+    (numbers, rest), (other_numbers, other_rest) = facts(one), facts(other)
+    return numbers == pytest.approx(other_numbers, abs=1e-3) and rest == other_rest
 
 
 @needs_data
@@ -69,7 +77,7 @@ def test_the_zoo():
         assert len(gml.links) == fibers - int(row["extra_parallel"])
         assert sum(node.pos is None for node in gml.nodes) == int(row["no_coordinates"])
         assert len(gml.components()) == int(row["components"])
-        assert essence(gml) == essence(graphml)
+        assert agree(gml, graphml)
 
 
 @needs_data
@@ -90,7 +98,7 @@ def test_net2plan(name):
 def test_gnpy(name, expected):
     first, *others = map(wdmopt.read, sorted((DATA / "gnpy").glob(f"{name}.*")))
     assert counts(first) == expected
-    assert all(essence(other) == essence(first) for other in others)
+    assert all(agree(other, first) for other in others)
 
 
 def test_a_sample_of_topohub():

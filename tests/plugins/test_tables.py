@@ -81,7 +81,11 @@ def test_a_table_alone(saved):
 
 @pytest.mark.parametrize(
     ("encoding", "names"),
-    [("cp1251", ("Москва", "Новосибирск")), ("cp932", ("とうきょう", "おおさか"))],
+    [
+        ("cp1252", ("Conceição", "Poções")),
+        ("cp1251", ("Москва", "Новосибирск")),
+        ("cp932", ("とうきょう", "おおさか")),
+    ],
 )
 def test_code_pages_of_other_scripts(saved, encoding, names):
     network = wdmopt.read(saved("from,to\n{},{}\n".format(*names).encode(encoding)))
@@ -105,6 +109,11 @@ def test_the_encoding_can_be_named(saved):
         ("sites", SITES + "NA,1,1\n", "line 5: The node 'NA' is listed twice"),
         ("traffic", "0,1\n1,0\n", "traffic.csv: The matrix is 2 x 2, but the network has 3"),
         ("traffic", TRAFFIC + "NA,007,\n", "line 4: The amount of traffic is missing"),
+        (
+            "links",
+            "from,to\nZürich,Genève\nLiège,Málaga\n".encode() + b"\xff",
+            "line 4: .* stray byte",
+        ),
         ("more", LINKS, "Both links.csv and more.csv hold links"),
     ],
 )

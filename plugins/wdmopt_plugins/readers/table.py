@@ -37,7 +37,7 @@ class Table:
 
 
 def parse_table(text: str, name: str = "") -> Table:
-    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ").rstrip("\x1a")
     if declared := re.match(r'"?sep=(.)"?.*\n', text, flags=re.IGNORECASE):
         delimiter, text = declared.group(1), "\n" + text[declared.end() :]
     else:
