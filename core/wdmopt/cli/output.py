@@ -57,6 +57,20 @@ def _status_line(progress: Progress) -> str:
 
 @contextmanager
 def progress_display() -> Iterator[Callable[[Progress], None]]:
+    """Shows each notice once: compilation, for one, may be announced at several stages."""
+    told: set[str] = set()
+    with _display() as display:
+
+        def update(progress: Progress) -> None:
+            if progress.notice not in told:
+                told.update(filter(None, [progress.notice]))
+                display(progress)
+
+        yield update
+
+
+@contextmanager
+def _display() -> Iterator[Callable[[Progress], None]]:
     """A live line on a terminal; elsewhere a plain line for a change, at most one a second."""
     if not sys.stderr.isatty():
         yield _ProgressLog()
