@@ -1,5 +1,7 @@
+import contextlib
 import gc
 import pickle
+import signal
 import threading
 
 import pytest
@@ -158,3 +160,16 @@ def test_slow_loading_does_not_use_up_a_short_limit():
                 yield {"nodes": list(problem.network.ids)}
 
     assert wdmopt.solve(toy.ring(), SlowToLoad(), time_limit=0.2).objective == 5
+
+
+def test_ctrl_c_is_not_lost_when_a_compiler_swallows_it():
+    class Swallowing(toy.Everything):
+        def prepare(self, problem, announce):
+            with contextlib.suppress(KeyboardInterrupt):
+                signal.raise_signal(signal.SIGINT)
+
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert wdmopt.solve(toy.ring(), Swallowing()).stop == "interrupted"
+    finally:
+        signal.signal(signal.SIGINT, handler)

@@ -14,6 +14,7 @@ import numpy as np
 
 from wdmopt import parameters
 from wdmopt.engine.board import Board
+from wdmopt.engine.interrupts import insisting_on_interrupts
 from wdmopt.engine.selection import Named
 from wdmopt.engine.tasks import perform
 from wdmopt.engine.worker import perform_in_worker
@@ -127,7 +128,7 @@ class Coordinator:
 
         started = time.monotonic()
         for named in methods:
-            with self._answering_for(named, essential):
+            with self._answering_for(named, essential), insisting_on_interrupts():
                 named.method.prepare(self.problem, announce)
                 ready.append(named)
         if announced:
