@@ -137,11 +137,9 @@ class Coordinator:
 
     def ensure_working_time(self) -> None:
         """Loading libraries can use up a very short limit before any method has begun."""
-        lacking = min(self.limits.time_limit, _LEAST_WORKING_SECONDS) - self.seconds_left
-        if lacking > 0:
-            self.overtime = (
-                self.board.seconds + self.seconds_left + lacking - self.limits.time_limit
-            )
+        least = min(self.limits.time_limit, _LEAST_WORKING_SECONDS)
+        if self.seconds_left < least:
+            self.overtime = self.board.seconds + least - self.limits.time_limit
 
     def turn(
         self,

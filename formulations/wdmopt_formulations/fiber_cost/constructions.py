@@ -20,6 +20,12 @@ def handover_seconds(instance: Instance) -> float:
     return 1.5e-5 * int(np.count_nonzero(instance.requests))
 
 
+def todays_topology(problem: FiberCost) -> Fibers:
+    """The input's links, with parallel fibers only where they are kept."""
+    links = problem.instance.links
+    return np.asarray(np.maximum(links.fibers_of(problem.todays_links()).clip(max=1), links.kept))
+
+
 def greedy_topology(instance: Instance, run: Run, reserve: float) -> Fibers:
     """Each added link is one more budget. It ends when no larger one can be cheaper."""
     from wdmopt_formulations.fiber_cost.routing import quick_cost
@@ -83,6 +89,4 @@ class Existing(Greedy):
     def designs(self, problem: FiberCost, run: Run) -> Iterator[Design]:
         from wdmopt_formulations.fiber_cost.routing import Routing
 
-        links = problem.instance.links
-        fibers = np.maximum(links.fibers_of(problem.todays_links()).clip(max=1), links.kept)
-        yield Routing(problem.instance, fibers, run).design()
+        yield Routing(problem.instance, todays_topology(problem), run).design()

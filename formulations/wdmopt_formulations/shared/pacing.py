@@ -1,5 +1,6 @@
-"""The pace of one annealing walk."""
+"""The pace of one annealing walk or dual ascent."""
 
+import math
 import time
 from collections.abc import Iterator
 
@@ -11,6 +12,11 @@ _LEAST_CHUNKS = 20
 def between(ends: tuple[float, float], part: float) -> float:
     """Geometric interpolation."""
     return float(ends[0] * (ends[1] / ends[0]) ** part)
+
+
+def hurried(done: float, run: Run, seconds: float) -> float:
+    """The part of the work that is done or, if that is more, the part of ``seconds`` used."""
+    return max(done, 1 - run.seconds_left / seconds if seconds < math.inf else 0)
 
 
 def cooling(

@@ -14,10 +14,15 @@ OTHER_ATTRIBUTES = "wdmopt_attributes"
 _DEGREES = (("Longitude", "Latitude"), ("longitude", "latitude"), ("lon", "lat"))
 
 
-def _unpacked(attributes: dict[str, Any]) -> dict[str, Any]:
-    packed = files.parse_json(str(attributes.pop(OTHER_ATTRIBUTES, "{}")))
+def other_attributes(text: str) -> dict[str, Any]:
+    packed = files.parse_json(text)
     if not isinstance(packed, dict):
         raise InputError(f"{OTHER_ATTRIBUTES} must be a JSON object.")
+    return packed
+
+
+def _unpacked(attributes: dict[str, Any]) -> dict[str, Any]:
+    packed = other_attributes(str(attributes.pop(OTHER_ATTRIBUTES, "{}")))
     if "name" not in attributes and "label" in attributes:
         attributes["name"] = attributes.pop("label")
     return attributes | packed

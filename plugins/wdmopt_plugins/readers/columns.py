@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from wdmopt import InputError, files
+from wdmopt import InputError
 from wdmopt.naming import folded
-from wdmopt_plugins.readers.attributed import OTHER_ATTRIBUTES
+from wdmopt_plugins.readers.attributed import OTHER_ATTRIBUTES, other_attributes
 from wdmopt_plugins.readers.draft import at
 from wdmopt_plugins.readers.table import BLANKS, TOTALS, Row, Table, decimal_mark, parse_number
 
@@ -159,9 +159,7 @@ class Listing:
                         f"{heading} must be a finite number like 1{mark}5, not {cell!r}."
                     )
                 record[name] = value
-        packed = files.parse_json(record.pop("attributes", "{}"))
-        if not isinstance(packed, dict):
-            raise InputError(f"{OTHER_ATTRIBUTES} must be a JSON object.")
+        packed = other_attributes(record.pop("attributes", "{}"))
         return others | packed | record
 
 

@@ -32,8 +32,7 @@ def _add_entry(draft: Draft, section: str, words: list[str]) -> None:
         raise InputError(f"{' '.join(words)!r:.60} is no entry of {section}.")
 
 
-def _read_native(path: Path) -> Network:
-    text, notices = files.read_text(path)
+def _read_native(text: str, notices: tuple[str, ...]) -> Network:
     draft, section, depth, seen = Draft(notices=list(notices)), "", 0, set()
     for line, content in enumerate(text.splitlines(), start=1):
         words = re.findall(r"[()]|[^\s()]+", content.partition("#")[0])
@@ -90,5 +89,5 @@ class Sndlib(Reader):
         return 1.0 if in_xml or native else 0.0
 
     def read(self, path: Path) -> Network:
-        is_xml = files.read_text(path)[0].lstrip().startswith("<")
-        return _read_xml(path) if is_xml else _read_native(path)
+        text, notices = files.read_text(path)
+        return _read_xml(path) if text.lstrip().startswith("<") else _read_native(text, notices)

@@ -7,6 +7,11 @@ from typing import ClassVar
 from wdmopt import InputError, Network, Source, parameter, parameters
 
 
+def check_node_count(nodes: int, most: int) -> None:
+    if nodes > most:
+        raise InputError(f"nodes must be at most {most}, not {nodes}.")
+
+
 @dataclass(frozen=True)
 class Recipe(ABC):
     """A generator's settings. Subclass it as a frozen dataclass of ``parameter`` fields."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wdmopt import InputError, Link, Network, Node, parameter
-from wdmopt_plugins.sources.generator import Generator, Recipe
+from wdmopt import Link, Network, Node, parameter
+from wdmopt_plugins.sources.generator import Generator, Recipe, check_node_count
 
 _MOST_NODES = 1000
 _NODES_A_SERVER = 10
@@ -21,8 +21,7 @@ class MeshRecipe(Recipe):
     skew: float = parameter(1.0, help="Servers send up to this much to their clients.", above=0)
 
     def generate(self) -> Network:
-        if self.nodes > _MOST_NODES:
-            raise InputError(f"nodes must be at most {_MOST_NODES}, not {self.nodes}.")
+        check_node_count(self.nodes, _MOST_NODES)
         for_links, for_traffic = np.random.default_rng(self.seed).spawn(2)
         ids, traffic = [str(number + 1) for number in range(self.nodes)], self._traffic(for_traffic)
         pairs = itertools.permutations(range(self.nodes), 2)

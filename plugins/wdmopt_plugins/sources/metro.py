@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wdmopt import InputError, Network, Node, parameter
-from wdmopt_plugins.sources.generator import Generator, Recipe
+from wdmopt import Network, Node, parameter
+from wdmopt_plugins.sources.generator import Generator, Recipe, check_node_count
 
 _SIDE_KM = 20.0
 _MOST_LIGHTPATHS = 6
@@ -20,8 +20,7 @@ class MetroRecipe(Recipe):
     nodes: int = parameter(7, help="The number of nodes.", minimum=2)
 
     def generate(self) -> Network:
-        if self.nodes > _MOST_NODES:
-            raise InputError(f"nodes must be at most {_MOST_NODES}, not {self.nodes}.")
+        check_node_count(self.nodes, _MOST_NODES)
         rng = np.random.default_rng(self.seed)
         positions = rng.uniform(0, _SIDE_KM, (self.nodes, 2)).tolist()
         nodes = tuple(Node(str(number + 1), pos=pos) for number, pos in enumerate(positions))

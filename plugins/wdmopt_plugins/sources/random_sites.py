@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wdmopt import InputError, Network, Node, parameter
-from wdmopt_plugins.sources.generator import Generator, Recipe
+from wdmopt_plugins.sources.generator import Generator, Recipe, check_node_count
 
 _MOST_NODES = 5000
 
@@ -22,8 +22,7 @@ class RandomRecipe(Recipe):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.nodes > _MOST_NODES:
-            raise InputError(f"nodes must be at most {_MOST_NODES}, not {self.nodes}.")
+        check_node_count(self.nodes, _MOST_NODES)
         if (self.destinations or 0) >= self.nodes:
             raise InputError(f"destinations must be below the number of nodes, {self.nodes}.")
 

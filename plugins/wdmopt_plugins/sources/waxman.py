@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wdmopt import InputError, Link, Network, Node, parameter
-from wdmopt_plugins.sources.generator import Generator, Recipe
+from wdmopt_plugins.sources.generator import Generator, Recipe, check_node_count
 
 CostRange = Literal["low", "medium", "high", "none"]
 _COST_RANGES = {"low": (20, 60), "medium": (50, 100), "high": (200, 250)}
@@ -32,8 +32,7 @@ class WaxmanRecipe(Recipe):
         super().__post_init__()
         if self.beta > 1:
             raise InputError(f"beta is a probability, so at most 1, not {self.beta:g}.")
-        if self.nodes > _MOST_NODES:
-            raise InputError(f"nodes must be at most {_MOST_NODES}, not {self.nodes}.")
+        check_node_count(self.nodes, _MOST_NODES)
         if 1 < self.nodes <= self.connectivity:
             raise InputError(f"connectivity must be below the number of nodes, {self.nodes}.")
 

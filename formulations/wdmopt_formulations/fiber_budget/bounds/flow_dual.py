@@ -9,6 +9,7 @@ from wdmopt import Bound, Run, parameter
 from wdmopt_formulations.fiber_budget import completion
 from wdmopt_formulations.fiber_budget.bounds.capacity import capacity_bound
 from wdmopt_formulations.fiber_budget.problem import FiberBudget
+from wdmopt_formulations.shared.pacing import hurried
 
 _MOST_WORK_A_ROUND = 4e8
 _MOST_WORK_IN_AUTO = 3e7
@@ -47,7 +48,6 @@ class FlowDual(Bound[FiberBudget]):
         for round_ in range(self.rounds):
             if run.expired():
                 break
-            hurried = 1 - run.seconds_left / seconds if seconds < np.inf else 0
-            ascent.step(max(round_ / self.rounds, hurried))
+            ascent.step(hurried(round_ / self.rounds, run, seconds))
             run.report_bound(ascent.wavelengths)
         return ascent.wavelengths

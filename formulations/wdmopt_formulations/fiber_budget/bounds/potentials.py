@@ -11,10 +11,11 @@ import numpy as np
 
 from wdmopt_formulations.fiber_budget.instance import Instance
 from wdmopt_formulations.shared.kernels import Array, kernel
+from wdmopt_formulations.shared.pacing import between
 
 _RESOLUTION = 2**20
-_FIRST_STEP, _LAST_STEP = 0.03, 0.002
-_FIRST_BLUR, _LAST_BLUR = 0.1, 0.02
+_STEPS = 0.03, 0.002
+_BLURS = 0.1, 0.02
 _MOMENTUM = 0.85
 
 
@@ -84,8 +85,8 @@ class Potentials:
             1 - 1e-9
         ):
             self.wavelengths += 1
-        size = self.spacing * _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress
-        blur = _FIRST_BLUR * (_LAST_BLUR / _FIRST_BLUR) ** progress
+        size = self.spacing * between(_STEPS, progress)
+        blur = between(_BLURS, progress)
         # Links are built in part, the more the further their service exceeds their length.
         service = threshold + self.excess / self.wavelengths
         cost = self.length * self.scale

@@ -12,11 +12,12 @@ import numpy as np
 from wdmopt import Bound, Run, parameter
 from wdmopt_formulations.fiber_cost.bounds.flow_tree import best_tangent
 from wdmopt_formulations.fiber_cost.problem import FiberCost
+from wdmopt_formulations.shared.pacing import between, hurried
 
 _MOST_WORK_A_ROUND = 3e7
 _MOST_WORK_IN_AUTO = 7e6
-_FIRST_STEP, _LAST_STEP = 0.05, 0.001
-_FIRST_BLUR, _LAST_BLUR = 0.3, 0.01
+_STEPS = 0.05, 0.001
+_BLURS = 0.3, 0.01
 _MOMENTUM = 0.85
 
 
@@ -64,15 +65,14 @@ class FlowDual(Bound[FiberCost]):
             run.report_bound(best)
             if run.expired():
                 break
-            hurried = 1 - run.seconds_left / seconds if seconds < np.inf else 0
-            progress = max(round_ / self.rounds, hurried)
-            blur = _FIRST_BLUR * (_LAST_BLUR / _FIRST_BLUR) ** progress
+            progress = hurried(round_ / self.rounds, run, seconds)
+            blur = between(_BLURS, progress)
             built = np.clip(surplus / (blur * (instance.cost + scale)) + 0.5, 0, 1)
             used = np.flatnonzero(built)
             gradient = -(incidence[used].T @ (np.sign(excess[used]) * built[used, None]))
             gradient[target, pairs] += 1
             gradient[source, pairs] -= 1
-            step = scale * _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** progress
+            step = scale * between(_STEPS, progress)
             velocity = _MOMENTUM * velocity + step * gradient.clip(-1, 1)
             potential += velocity
         return float(best)

@@ -4,11 +4,13 @@ import math
 import time
 from collections.abc import Iterator
 
-import numpy as np
-
 from wdmopt import Design, Run
 from wdmopt_formulations.fiber_cost.bounds.flow_tree import best_tangent
-from wdmopt_formulations.fiber_cost.constructions import greedy_topology, handover_seconds
+from wdmopt_formulations.fiber_cost.constructions import (
+    greedy_topology,
+    handover_seconds,
+    todays_topology,
+)
 from wdmopt_formulations.fiber_cost.problem import FiberCost
 from wdmopt_formulations.fiber_cost.routing import Routing
 from wdmopt_formulations.fiber_cost.search.walk import Walk
@@ -67,7 +69,7 @@ class Driver:
             reserve = (1 - _START_SHARE) * run.seconds_left if self.timed else 0
             yield greedy_topology(instance, run, reserve)
         if problem.network.links:
-            yield np.maximum(links.fibers_of(problem.todays_links()).clip(max=1), links.kept)
+            yield todays_topology(problem)
 
     def _cool(
         self, start: Fibers, price: float | None, heat: float, moves: float, seconds: float

@@ -9,6 +9,7 @@ import numpy as np
 
 from wdmopt import Link, Network, Node, Run
 from wdmopt_formulations.shared.kernels import random_state
+from wdmopt_formulations.shared.pacing import between
 from wdmopt_formulations.switching_sites.heuristics.greedy import greedy_plan
 from wdmopt_formulations.switching_sites.instance import Instance, Plan, typical
 from wdmopt_formulations.switching_sites.problem import SwitchingSites
@@ -52,14 +53,14 @@ def _temperatures(walk: Walk, instance: Instance, run: Run) -> Iterator[tuple[in
         hot, cold = _HOT * site, _COLD * min(site, 3 * link)
         if number % 2 == 0:
             walk.return_to_best()
-            hot = cold * (_WARM * site / cold) ** run.rng.uniform(0.5, 1)
+            hot = between((cold, _WARM * site), run.rng.uniform(0.5, 1))
         elif isinstance(walk, SiteWalk):
             cold = _COLD * site
         else:  # With no penalties to pass through, the way out may be two extra sites at once.
             hot = run.rng.uniform(hot, site)
         steps = max(_STEPS_A_ROUND, math.ceil(length / walk.moves_a_batch))
         for step in range(steps):
-            yield math.ceil(length / steps), hot * (cold / hot) ** (step / (steps - 1))
+            yield math.ceil(length / steps), between((hot, cold), step / (steps - 1))
         length *= _GROWTH
 
 
