@@ -9,7 +9,7 @@ from wdmopt.cli.options import debug_option, json_option
 from wdmopt.cli.output import show, show_json
 from wdmopt.engine import verification
 from wdmopt.engine.reporting import load_result
-from wdmopt.engine.review import just_solved
+from wdmopt.engine.review import passed
 
 _MAX_VIOLATIONS_SHOWN = 20
 
@@ -28,13 +28,16 @@ def verify(path: str, as_json: bool) -> None:
             if check.bound_recomputed
             else "is taken on trust: it is the one that the run recorded, and was not recomputed"
         )
-        if rows := just_solved(verification.pose_recorded(result), result).headline:
+        review = passed(verification.pose_recorded(result), result, check, result.metrics)
+        if rows := review.headline:
             figures = "; ".join(f"{label}: {text}" for label, text in rows)
             show([f"Passed. The design is feasible ({figures}).", f"The bound {trust}."])
         else:
             objective = number(check.objective)
             show([f"Passed. The design is feasible, and its objective is {objective}."])
             show([f"The bound {number(result.bound)} {trust}."])
+        if finding := review.certificate_finding:
+            show([finding])
         if "today" in result.metrics:
             show(
                 ["The figures of today's network come from a run of their own, not repeated here."]

@@ -18,6 +18,8 @@ from wdmopt.data.transforms import with_leases
 
 Design = dict[str, Any]
 """A design is plain JSON data, exactly as it stands in a result record."""
+Certificate = dict[str, Any]
+"""JSON data, such as prices, from which a problem can recompute a bound."""
 
 FORMAT = 1
 OPTIMAL_GAP = 1e-6
@@ -39,7 +41,7 @@ Stop = Literal[
     "numerical",
     "solver-limit",
 ]
-_OPTIONAL_FIELDS = ("model", "caveats", "set_aside", "bound_by")
+_OPTIONAL_FIELDS = ("model", "caveats", "set_aside", "bound_by", "certificate")
 
 
 def sign_of(sense: Sense) -> int:
@@ -118,6 +120,9 @@ class Result:
         The problem's. The bound is a lower one when minimizing, and else an upper one.
     bound_by : str or None
         The method that proved the bound, or infeasibility. None if no method did.
+    certificate : dict or None
+        The best ``bound`` that came with a certificate, the method that it is ``by``, and the
+        ``data`` from which ``verify`` recomputes it. It may be weaker than the result's bound.
     seconds : float
         The time used.
     reason : str or None
@@ -165,6 +170,7 @@ class Result:
     versions: dict[str, str]
     network: Network
     design: Design | None
+    certificate: dict[str, Any] | None = None
 
     def __repr__(self) -> str:
         figures = f"objective={self.objective}, bound={self.bound}, gap={self.gap}"
@@ -263,6 +269,7 @@ class Result:
             if not isinstance(value, kinds) or (isinstance(value, float) and not is_number(value)):
                 found = f"is {value!r:.40}" if key in record else "is missing"
                 raise InputError(f'The result record is damaged: "{key}" {found}.')
+        _check_certificate(record.get("certificate"))
         absent = dict.fromkeys(_FIELD_TYPES)
         known = {item.name: record[item.name] for item in fields(Result) if item.name in record}
         values: dict[str, Any] = absent | known
@@ -307,6 +314,19 @@ class Result:
         backups = Counter((p["source"], p["target"]) for p in paths if p.get("backup"))
         kind = {"duplex": bool(duplex), "backups": [[*pair, n] for pair, n in backups.items()]}
         return {EARLIER_LIGHTPATHS: kind} if paths and (duplex or backups) else {}
+
+
+def _check_certificate(stored: Any) -> None:
+    if stored is not None and not (
+        isinstance(stored, dict)
+        and is_number(stored.get("bound"))
+        and isinstance(stored.get("by"), str)
+        and isinstance(stored.get("data"), dict)
+    ):
+        raise InputError(
+            'The result record is damaged: "certificate" needs a number "bound", a name "by" and '
+            'an object "data". Remove it to use the rest of the record.'
+        )
 
 
 def _designed_links(network: Network, chosen: list[dict[str, Any]]) -> tuple[Link, ...]:

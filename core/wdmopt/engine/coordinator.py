@@ -30,7 +30,7 @@ from wdmopt.engine.interrupts import insisting_on_interrupts
 from wdmopt.engine.state import SolveState
 from wdmopt.engine.tasks import perform
 from wdmopt.engine.worker import perform_in_worker
-from wdmopt.interfaces.problem import Design
+from wdmopt.interfaces.problem import Certificate, Design
 from wdmopt.interfaces.run import DEFAULT_TIME_LIMIT, Listener, Run
 from wdmopt.interfaces.solver import Solver, SolverSettings
 from wdmopt.registry.selection import Named
@@ -82,6 +82,9 @@ class _MethodListener(Listener):
 
     def raise_bound(self, value: float) -> None:
         self._state.raise_bound(value, self._name)
+
+    def certify(self, value: float, certificate: Certificate) -> None:
+        self._state.certify(value, certificate, self._name)
 
     def notice(self, text: str) -> None:
         self._state.notice(text)

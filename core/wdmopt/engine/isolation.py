@@ -16,6 +16,7 @@ from wdmopt.data.network import is_number
 from wdmopt.data.result import Result
 from wdmopt.engine import solving, worker
 from wdmopt.engine.bound_runs import BOUND_ONLY, find_any_method, is_bound, run_bound
+from wdmopt.engine.cheap_bounds import is_cheap
 from wdmopt.engine.child import Channel
 from wdmopt.engine.coordinator import THREAD_NAME
 from wdmopt.engine.processes import Pool, Process, pickled
@@ -150,7 +151,7 @@ def _methods_at_work(
     found = find_any_method(problem.name, method)[1]
     chosen = selection.choose_method(problem, found, options, selection.METHOD_GROUPS).method
     bounds = [] if alone or is_bound(found) else selection.usable_methods(problem, "bounds")
-    return [*(named.method for named in bounds if getattr(named.method, "cheap", False)), chosen]
+    return [*(named.method for named in bounds if is_cheap(named)), chosen]
 
 
 def _outcome(result: Result, keep_record: bool) -> Outcome:

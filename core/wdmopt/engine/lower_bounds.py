@@ -9,6 +9,7 @@ from typing import Any
 
 from wdmopt.base.errors import InputError
 from wdmopt.data.result import Progress, sign_of
+from wdmopt.engine.cheap_bounds import is_cheap
 from wdmopt.engine.coordinator import Coordinator, Limits
 from wdmopt.engine.solver_log import empty_log_notice, start_log
 from wdmopt.engine.state import SolveState
@@ -88,7 +89,7 @@ def bounds(
         notice(reason)
         return {named.name: sign_of(problem.sense) * math.inf for named in chosen}
     values, essential = {}, method is not None
-    for named in sorted(chosen, key=lambda named: not getattr(named.method, "cheap", False)):
+    for named in sorted(chosen, key=lambda named: not is_cheap(named)):
         state = SolveState(problem)
         state.started = started
         coordinator = Coordinator(state, limits, chosen_solver, on_progress, log=log_path)

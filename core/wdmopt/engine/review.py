@@ -4,7 +4,7 @@ from typing import Any
 
 from wdmopt.base.errors import InputError, NotInstalledError, PluginError
 from wdmopt.data.result import Result, summarize
-from wdmopt.engine.verification import check_claims, pose_recorded
+from wdmopt.engine.verification import Verification, check_claims, pose_recorded
 from wdmopt.interfaces.problem import Problem
 from wdmopt.interfaces.review import Review, Verdict
 
@@ -38,7 +38,22 @@ def review(result: Result) -> Review:
     if not check.passed:
         return Review(result, problem, "failed", {}, check.violations)
     metrics |= _baseline_outcome(problem, result)
-    return Review(result, problem, "verified", metrics, (), check.bound_recomputed)
+    return passed(problem, result, check, metrics)
+
+
+def passed(
+    problem: Problem, result: Result, check: Verification, metrics: dict[str, Any]
+) -> Review:
+    """The review of a result that has passed its recheck."""
+    return Review(
+        result,
+        problem,
+        "verified",
+        metrics,
+        bound_recomputed=check.bound_recomputed,
+        recomputed_bound=check.recomputed_bound,
+        certified_bound=check.certified_bound,
+    )
 
 
 def _baseline_outcome(problem: Problem, result: Result) -> dict[str, Any]:

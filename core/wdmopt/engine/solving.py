@@ -260,7 +260,7 @@ def _result(
     state, problem, solver = coordinator.state, coordinator.problem, coordinator.solver
     with state.lock:
         final, design, history = state.progress(), state.design, list(state.history)
-        status = _status(state)
+        status, certificate = _status(state), state.certificate_record()
     is_model = named is not None and isinstance(named.method, Formulation)
     settings = parameters.values_of(coordinator.limits)
     settings["options"] = parameters.values_of(named.method) if named else {}
@@ -291,6 +291,7 @@ def _result(
         versions=dict(_versions(solver.package)),
         network=problem.network,
         design=design,
+        certificate=certificate,
     )
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from wdmopt.base import files
 from wdmopt.base.errors import ContradictionError, PluginError
 from wdmopt.data.result import OPTIMAL_GAP, Progress, Sense, sign_of
-from wdmopt.interfaces.problem import Design, Problem, recheck, trivial_bound
+from wdmopt.interfaces.problem import Certificate, Design, Problem, recheck, trivial_bound
 
 # Solvers work to about 1e-6, so a bound that close above a design is rounding and not a fault.
 _ROUNDING = 1e-5
@@ -42,6 +42,9 @@ class SolveState:
         self.objective = self._sign * math.inf
         self.bound = rounded_bound(problem, trivial_bound(problem))
         self.bound_source: str | None = None
+        self.certified_bound = -self.objective
+        self.certificate: Certificate | None = None
+        self.certificate_source: str | None = None
         self.reason: str | None = None
         self.notices: list[str] = []
         self.history: list[dict[str, Any]] = []
@@ -115,6 +118,28 @@ class SolveState:
             if self._sign * value > self._sign * self.bound and not self._closed:
                 self.bound, self.bound_source = value, source
                 self._changed(source)
+
+    def certify(self, value: float, certificate: Certificate, source: str) -> None:
+        """Keep the certificate of the best bound that has one, if the problem can check it."""
+        if type(self.problem).certified_bound is Problem.certified_bound:
+            return
+        if not isinstance(certificate := files.plain(certificate), dict):
+            raise PluginError(f"{source} gave a certificate that is no dict.")
+        value = rounded_bound(self.problem, value)
+        with self.lock:
+            self.raise_bound(value, source)  # No snapshot may hold a certificate above its bound.
+            if self._sign * value > self._sign * self.certified_bound and not self._closed:
+                self.certified_bound, self.certificate = value, certificate
+                self.certificate_source = source
+
+    def certificate_record(self) -> dict[str, Any] | None:
+        if self.certificate is None or self.reason is not None:
+            return None
+        return {
+            "bound": self.certified_bound,
+            "by": self.certificate_source,
+            "data": self.certificate,
+        }
 
     def declare_infeasible(self, reason: str, source: str) -> None:
         with self.lock:

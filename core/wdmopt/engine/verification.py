@@ -10,9 +10,11 @@ from typing import Any
 from wdmopt import registry
 from wdmopt.base import files
 from wdmopt.base.errors import PluginError
+from wdmopt.base.formatting import number
 from wdmopt.data.elements import is_number
 from wdmopt.data.result import OPTIMAL_GAP, Result, relative_gap
-from wdmopt.engine.cheap_bounds import allowance
+from wdmopt.engine.certificates import check_certificate
+from wdmopt.engine.cheap_bounds import allowance, is_cheap
 from wdmopt.engine.lower_bounds import bounds
 from wdmopt.engine.state import exceeds
 from wdmopt.interfaces.problem import Design, Problem, recheck, trivial_bound
@@ -32,12 +34,18 @@ class Verification:
     violations : tuple of str
         The rules that the design breaks, and the record's false claims.
     bound_recomputed : bool
-        Whether the cheap bounds reach the recorded one.
+        Whether the record's certificate or the cheap bounds reach the recorded bound.
+    recomputed_bound : float or None
+        How far they reach. What the recorded bound claims beyond this is taken on trust.
+    certified_bound : float or None
+        What the certificate alone proves, by code that no method shares. None without one.
     """
 
     objective: float | None
     violations: tuple[str, ...]
     bound_recomputed: bool = False
+    recomputed_bound: float | None = None
+    certified_bound: float | None = None
 
     @property
     def passed(self) -> bool:
@@ -46,7 +54,9 @@ class Verification:
 
 
 def verify(result: Result | str | os.PathLike[str]) -> Verification:
-    """Recheck the design, objective, metrics, gap and status, and recompute the cheap bounds.
+    """Recheck the design, objective, metrics, gap and status, and recompute the bound.
+
+    The bound comes from the record's certificate. Where that falls short, the cheap bounds are run.
 
     Parameters
     ----------
@@ -94,13 +104,23 @@ def check_claims(problem: Problem, result: Result) -> tuple[Verification, dict[s
     if result.sense != problem.sense:
         violations.append(f"The record says to {result.sense}; the problem is to {problem.sense}.")
     violations += _false_metrics(problem, result.design, result.metrics, metrics)
-    reached = _cheap_bound(problem)
-    recomputed = (
-        result.bound is not None
-        and math.isfinite(reached)
-        and not exceeds(result.bound, reached, problem.sense)
+    certified = None
+    if (stored := result.certificate) is not None:
+        certified, fault = check_certificate(problem, stored.get("data"), stored["bound"])
+        violations += [fault] if fault else []
+    if certified is not None and exceeds(certified, evaluation.objective, problem.sense):
+        violations.append(f"The certificate's bound {number(certified)} rules the design out.")
+    reached = certified if _reaches(certified, result) else _cheap_bound(problem, certified)
+    check = Verification(
+        evaluation.objective, tuple(violations), _reaches(reached, result), reached, certified
     )
-    return Verification(evaluation.objective, tuple(violations), recomputed), metrics
+    return check, metrics
+
+
+def _reaches(value: float | None, result: Result) -> bool:
+    if value is None or result.bound is None:
+        return False
+    return not exceeds(result.bound, value, result.sense)
 
 
 def _false_claims(problem: Problem, result: Result, objective: float) -> list[str]:
@@ -147,11 +167,13 @@ def _agree(claimed: Any, actual: Any) -> bool:
     return bool(claimed == actual)
 
 
-def _cheap_bound(problem: Problem) -> float:
-    values = [trivial_bound(problem)]
+def _cheap_bound(problem: Problem, known: float | None) -> float | None:
+    """The best of the cheap bounds and a ``known`` one, if any is finite."""
+    values = [trivial_bound(problem), *([] if known is None else [known])]
     for named in selection.usable_methods(problem, "bounds"):
-        if getattr(named.method, "cheap", False):
+        if is_cheap(named):
             with contextlib.suppress(PluginError):  # A broken bound says nothing of the record.
                 seconds = min(DEFAULT_TIME_LIMIT, allowance(named, problem))
                 values.extend(bounds(problem, named.name, time_limit=seconds).values())
-    return min(values) if problem.sense == "maximize" else max(values)
+    best = min(values) if problem.sense == "maximize" else max(values)
+    return best if math.isfinite(best) else None

@@ -17,7 +17,7 @@ from wdmopt.engine.child import Channel
 from wdmopt.engine.processes import Pool, Process
 from wdmopt.engine.tasks import perform
 from wdmopt.interfaces.methods import Method
-from wdmopt.interfaces.problem import Design, Problem
+from wdmopt.interfaces.problem import Certificate, Design, Problem
 from wdmopt.interfaces.run import Listener, Run
 
 _POLL_SECONDS = 0.02
@@ -34,10 +34,11 @@ def perform_in_worker(
     handlers: dict[str, Callable[[Any], None]] = {
         "design": listener.offer,
         "bound": listener.raise_bound,
+        "certificate": lambda item: listener.certify(*item),
         "notice": listener.notice,
         "measure": lambda item: listener.measure(*item),
     }
-    known = (run.best_design, run.best_objective, run.best_bound)
+    known = (run.best_design, run.best_objective, run.best_bound, listener.certified_bound)
     arguments = {name: getattr(run, name) for name in _SHIPPED}
     with _workers.lend() as worker:
         worker.call(
@@ -107,6 +108,10 @@ class _Relay(Listener):
             self.bound = value
             self._channel.send("bound", float(value))
 
+    def certify(self, value: float, certificate: Certificate) -> None:
+        self.certified_bound = value
+        self._channel.send("certificate", (float(value), files.plain(certificate)))
+
     def notice(self, text: str) -> None:
         self._channel.send("notice", text)
 
@@ -119,11 +124,11 @@ def _perform(
     method: Method[Any],
     problem: Problem,
     deadline: float,
-    known: tuple[Design | None, float, float],
+    known: tuple[Design | None, float, float, float],
     arguments: dict[str, Any],
 ) -> bool:
     relay = _Relay(channel, problem.sense)
-    relay.design, relay.objective, relay.bound = known
+    relay.design, relay.objective, relay.bound, relay.certified_bound = known
     run = Run(**arguments, time_limit=deadline - time.monotonic(), listener=relay)
     perform(method, problem, run)
     return run.cut_short

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from wdmopt.data.result import Sense, sign_of
-from wdmopt.interfaces.problem import Design
+from wdmopt.interfaces.problem import Certificate, Design
 
 
 class Listener:
@@ -23,6 +23,10 @@ class Listener:
         Its objective, or the worst infinity if that is not known.
     bound : float
         The best bound.
+    certificate : dict or None
+        That of the best bound that came with one.
+    certified_bound : float
+        That bound.
     notices : list of str
         What the user should hear of.
     """
@@ -31,7 +35,8 @@ class Listener:
         self.sense = sense
         self.design: Design | None = None
         self.objective = sign_of(sense) * math.inf
-        self.bound = -self.objective
+        self.bound = self.certified_bound = -self.objective
+        self.certificate: Certificate | None = None
         self.notices: list[str] = []
 
     def halted(self) -> bool:
@@ -63,6 +68,18 @@ class Listener:
             A proven bound: a lower one, or an upper one if the problem maximizes.
         """
         self.bound = (min if self.sense == "maximize" else max)(self.bound, value)
+
+    def certify(self, value: float, certificate: Certificate) -> None:
+        """Take the certificate of a bound that is better than ``certified_bound``.
+
+        Parameters
+        ----------
+        value : float
+            The bound, which goes to ``raise_bound`` next.
+        certificate : dict
+            What ``Problem.certified_bound`` recomputes it from.
+        """
+        self.certified_bound, self.certificate = value, certificate
 
     def notice(self, text: str) -> None:
         """Take a notice.

@@ -11,6 +11,7 @@ from wdmopt.base.errors import InputError
 from wdmopt.base.formatting import number
 from wdmopt.data.facts import stated_facts
 from wdmopt.data.network import Network, is_number
+from wdmopt.data.result import Certificate as Certificate
 from wdmopt.data.result import Design as Design
 from wdmopt.data.result import Sense
 
@@ -91,6 +92,26 @@ class Problem(ABC):
         -------
         Evaluation
         """
+
+    def certified_bound(self, certificate: Certificate) -> float:
+        """Recompute a bound from what a method gave ``run.report_bound``, trusting no method.
+
+        Parameters
+        ----------
+        certificate : dict
+            Of any origin. Whatever it holds, the value must be a true bound.
+
+        Returns
+        -------
+        float
+            What it proves. It need not be rounded.
+
+        Raises
+        ------
+        ValueError
+            If it is malformed, with the reason. A wrong shape may raise LookupError or TypeError.
+        """
+        raise ValueError(f"{self.name} has no certificates")
 
     @property
     def parameters(self) -> dict[str, Any]:

@@ -50,9 +50,11 @@ class Review:
     findings : tuple of str
         Why it failed or went unchecked.
     bound_recomputed : bool
-        Whether the cheap bounds reach the recorded one.
+        Whether the record's certificate or the cheap bounds reach the recorded bound.
     against : Review or None
         That of an earlier plan, if a report is to show what changed since.
+    recomputed_bound, certified_bound : float or None
+        As in ``Verification``.
     """
 
     result: Result
@@ -62,6 +64,8 @@ class Review:
     findings: tuple[str, ...] = ()
     bound_recomputed: bool = False
     against: "Review | None" = None
+    recomputed_bound: float | None = None
+    certified_bound: float | None = None
 
     @property
     def currency(self) -> str:
@@ -79,6 +83,22 @@ class Review:
     def bound_name(self) -> str:
         """``lower bound``, or ``upper bound`` if the problem maximizes."""
         return "upper bound" if self.result.sense == "maximize" else "lower bound"
+
+    @property
+    def certificate_finding(self) -> str | None:
+        """What the record's certificate proves, and what it leaves open. None without one."""
+        result, certified, reached = self.result, self.certified_bound, self.recomputed_bound
+        if certified is None or reached is None:
+            return None
+        if self.bound_recomputed and reached == certified:
+            return "The certificate in the record proves it, by a check that no method shares."
+        finding = f"The certificate in the record proves a bound of {self._figure(certified)}"
+        if self._figure(reached) != self._figure(certified):
+            finding += f", and the cheap bounds, run again, give {self._figure(reached)}"
+        if self.bound_recomputed or result.bound is None:
+            return f"{finding}."
+        step = f"{self._figure(reached)} to {self._figure(result.bound)}"
+        return f"{finding}. Only the step from {step} is not rechecked."
 
     @property
     def run(self) -> str:

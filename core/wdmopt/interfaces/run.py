@@ -10,8 +10,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from wdmopt.base.errors import PluginError
+from wdmopt.data.result import sign_of
 from wdmopt.interfaces.listener import Listener as Listener
-from wdmopt.interfaces.problem import Design
+from wdmopt.interfaces.problem import Certificate, Design
 from wdmopt.interfaces.solver import Solver, SolverOutcome, SolverSettings
 from wdmopt.interfaces.solving.model_solver import ModelSolver
 
@@ -137,15 +138,25 @@ class Run:
         self.cut_short |= lacking
         return lacking
 
-    def report_bound(self, value: float) -> None:
-        """Publish a bound on the way to a better one.
+    def report_bound(
+        self, value: float, certificate: Certificate | Callable[[], Certificate] | None = None
+    ) -> None:
+        """Publish a bound on the way to a better one, or with its certificate.
 
         Parameters
         ----------
         value : float
             A proven bound: a lower one, or an upper one if the problem maximizes.
+        certificate : dict or callable, optional
+            Small JSON data from which ``Problem.certified_bound`` recomputes the value. The result
+            keeps the best one. A callable that makes it is called at once, and only if it is best.
         """
-        self.listener.raise_bound(value)
+        listener = self.listener
+        if certificate is not None and math.isfinite(value):
+            sign = sign_of(listener.sense)
+            if sign * value > sign * listener.certified_bound:
+                listener.certify(value, certificate() if callable(certificate) else certificate)
+        listener.raise_bound(value)
 
     def notice(self, text: str) -> None:
         """Tell the user something; it is kept in the result.

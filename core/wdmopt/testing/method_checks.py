@@ -8,6 +8,7 @@ import numpy as np
 
 from wdmopt.base import files
 from wdmopt.base.errors import SolverError
+from wdmopt.engine.certificates import check_certificate
 from wdmopt.engine.state import exceeds, rounded_bound
 from wdmopt.engine.tasks import able_solvers
 from wdmopt.interfaces.methods import Formulation, Heuristic, Method
@@ -32,8 +33,12 @@ def designs_verify(method: Method[Any], problem: Problem, witnesses: Witnesses) 
 
 
 def bounds_hold(method: Method[Any], problem: Problem, witnesses: Witnesses) -> bool:
-    """No bound rules out a design of any method."""
+    """No bound rules out a design of any method, and a certificate proves its bound."""
     trial = trials.in_full(method, problem)
+    if trial.certificate is not None:
+        stored = files.plain(trial.certificate)
+        _, fault = check_certificate(problem, stored, trial.certified_bound)
+        require(fault is None, str(fault))
     if isinstance(method, Heuristic) and trial.bound == -trial.sign * math.inf:
         return True
     known = [item for item in (witnesses.best(), ("it", trial)) if item and item[1].design]

@@ -84,6 +84,8 @@ def assurance(plan: Plan) -> list[str]:
             if review.bound_recomputed
             else f"The {review.bound_name} is taken on trust from the record."
         )
+        if finding := review.certificate_finding:
+            bound += f" {finding}"
         if "status" in (today(plan) or {}):
             bound += " Today's figure comes from a run of its own, and is taken on trust."
         rules = "every rule" + " within the limits below" * bool(limits.limits(plan))
