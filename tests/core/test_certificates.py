@@ -15,7 +15,7 @@ class Certified(toy.Cover):
 
     name = "certified"
 
-    def certified_bound(self, certificate):
+    def certified_bound(self, certificate, claimed):
         links = {frozenset((link.source, link.target)) for link in self.network.links}
         ends = [node for link in certificate["matching"] for node in link]
         if len(set(ends)) < len(ends) or set(map(frozenset, certificate["matching"])) - links:

@@ -17,8 +17,9 @@ def check_certificate(
     problem: Problem, certificate: Any, claimed: float
 ) -> tuple[float | None, str | None]:
     """The bound that it proves, rounded as a run does, and a sentence if it is at fault."""
+    claimed = rounded_bound(problem, claimed)
     try:
-        value = float(problem.certified_bound(certificate))
+        value = float(problem.certified_bound(certificate, claimed))
     except (ValueError, InputError) as error:
         return None, f"The certificate is malformed: {str(error).rstrip('.')}."
     except (LookupError, TypeError, AttributeError, ArithmeticError) as error:
@@ -27,7 +28,7 @@ def check_certificate(
         return None, f"The certificate is malformed: it gives a bound of {value}."
     if problem.integral:
         value += sign_of(problem.sense) * _LAST_DIGITS * abs(value)
-    proved, claimed = rounded_bound(problem, value), rounded_bound(problem, claimed)
+    proved = rounded_bound(problem, value)
     if exceeds(claimed, proved, problem.sense):
         return proved, f"The certificate proves a bound of {number(proved)}, not {number(claimed)}."
     return proved, None

@@ -93,13 +93,15 @@ class Problem(ABC):
         Evaluation
         """
 
-    def certified_bound(self, certificate: Certificate) -> float:
+    def certified_bound(self, certificate: Certificate, claimed: float) -> float:
         """Recompute a bound from what a method gave ``run.report_bound``, trusting no method.
 
         Parameters
         ----------
         certificate : dict
             Of any origin. Whatever it holds, the value must be a true bound.
+        claimed : float
+            The bound that it is said to prove. A costly check may stop once it has proved that.
 
         Returns
         -------
