@@ -5,11 +5,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from wdmopt.toolkit import counted
+from wdmopt.toolkit import Channel, counted
 from wdmopt_formulations.rsa.requests import Request
 from wdmopt_formulations.shared.planning.least_pair import LeastPairAudit
 from wdmopt_formulations.shared.planning.plant import SLACK, Plant
 from wdmopt_formulations.shared.planning.protection import ProtectionAudit
+from wdmopt_formulations.shared.routing.audit.certificate import LoadAudit
+from wdmopt_formulations.shared.routing.audit.routes import Demand
 
 Lightpath = Mapping[str, Any]
 Way = tuple[Lightpath, ...]
@@ -62,6 +64,26 @@ class RequestAudit:
             violations += [f"{pair[0]} -> {pair[1]}: {fault}."] if fault else []
             served.update(zip(numbers, ways, strict=True))
         return served, tuple(violations)
+
+    def of_loads(self, lit: Sequence[Channel], slots: int | None) -> LoadAudit:
+        """The check of a bound's certificate."""
+        demands = []
+        for request, count in Counter(r._replace(service=None) for r in self.requests).items():
+            tiers = [tier for tier in request.tiers if slots is None or tier.width <= slots]
+            ends = request.source, request.target
+            demands.append(Demand(*ends, tiers or request.tiers, request.protected, count))
+        widths = defaultdict(list)
+        for channel in lit:
+            for hop in itertools.pairwise(channel.route):
+                widths[self._pair(*hop)].append(channel.width)
+        return LoadAudit(
+            protection=self.protection,
+            demands=demands,
+            lit={hop: (sum(held), len(held)) for hop, held in widths.items()},
+            floor=max((channel.slot + channel.width for channel in lit), default=1),
+            duplex=self.duplex,
+            shortest=self.shortest,
+        )
 
     def _pair(self, source: str, target: str) -> tuple[str, str]:
         return (target, source) if self.duplex and target < source else (source, target)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, Self
 
-from wdmopt import Design, Evaluation, InputError, Link, Network, Node, parameter
+from wdmopt import Certificate, Design, Evaluation, InputError, Link, Network, Node, parameter
 from wdmopt.toolkit import Service, counted
 from wdmopt_formulations.rsa import obstacles, summary
 from wdmopt_formulations.rsa.audit import RequestAudit, slots_used
@@ -163,6 +163,9 @@ class Rsa(WithShortening, WithLitChannels, WithProtection):
             or self._audit.match(lightpaths[len(self.lit) :])[1]
         )
         return Evaluation(None, violations) if violations else Evaluation(slots_used(lightpaths))
+
+    def certified_bound(self, certificate: Certificate, claimed: float) -> float:
+        return self._audit.of_loads(self.lit, self.slots).bound(certificate, claimed)
 
     @property
     def integral(self) -> bool:

@@ -1,6 +1,7 @@
 """Checks a design against the requests, in plain Python that no method shares."""
 
 import itertools
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
@@ -11,6 +12,8 @@ from wdmopt_formulations.shared.planning.least_pair import LeastPairAudit
 from wdmopt_formulations.shared.planning.plant import SLACK, Plant
 from wdmopt_formulations.shared.planning.protection import ProtectionAudit
 from wdmopt_formulations.shared.requests import Requests
+from wdmopt_formulations.shared.routing.audit.certificate import LoadAudit
+from wdmopt_formulations.shared.routing.audit.routes import Demand
 
 
 def highest_wavelength(lightpaths: Lightpaths, conversion: bool) -> int:
@@ -79,6 +82,23 @@ class RouteAudit:
             elif limited or backups or marked:
                 for fault in dict.fromkeys(self._faults(lightpaths, numbers, pair, backups)):
                     yield f"{pair[0]} -> {pair[1]}: {fault}."
+
+    def of_loads(self, lit: dict[Pair, list[int]], conversion: bool) -> LoadAudit:
+        """The check of a bound's certificate, given the ``lit_wavelengths``."""
+        tiers, demands = [(self.max_length or math.inf, 1)], []
+        for pair, count in self.requests.items():
+            backups = self.backups.get(pair, 0)
+            kinds = (True, backups), (False, count - backups)
+            demands += [Demand(*pair, tiers, protected, n) for protected, n in kinds if n]
+        return LoadAudit(
+            protection=self.protection,
+            demands=demands,
+            lit={hop: (len(held), max(Counter(held).values())) for hop, held in lit.items()},
+            floor=1 + max(map(max, lit.values()), default=0),
+            duplex=self.duplex,
+            shortest=self.shortest,
+            pairs_fibers=self.duplex and not conversion,
+        )
 
     def _faults(
         self, lightpaths: Lightpaths, numbers: list[int], pair: Pair, backups: int

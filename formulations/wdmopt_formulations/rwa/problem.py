@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, Self
 
-from wdmopt import Design, Evaluation, Link, Network, Node, parameter
+from wdmopt import Certificate, Design, Evaluation, Link, Network, Node, parameter
 from wdmopt.toolkit import Pair, counted
 from wdmopt_formulations.rwa import audit, grid, obstacles
 from wdmopt_formulations.rwa.backups import Earlier, earlier_lightpaths, for_services, merged
@@ -189,6 +189,10 @@ class Rwa(WithShortening, WithLitChannels, WithProtection, RequestedLightpaths):
                 return Evaluation(None, violations)
         highest = audit.highest_wavelength(lightpaths[len(lit) :], self.conversion)
         return Evaluation(1 + max([highest, *map(max, self._lit_wavelengths.values())]))
+
+    def certified_bound(self, certificate: Certificate, claimed: float) -> float:
+        loads = self._audit.of_loads(self._lit_wavelengths, self.conversion)
+        return loads.bound(certificate, claimed)
 
     @property
     def integral(self) -> bool:

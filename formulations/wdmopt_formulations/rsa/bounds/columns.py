@@ -42,7 +42,7 @@ def best_dual(instance: Instance, run: Run) -> Dual | None:
             break
         dual, offers = price_out(router, prices, tries, run)
         best = max(best, dual, key=lambda found: found.bound)
-        run.report_bound(best.bound)
+        best.report(instance, run)
         gaining = offers.costs(prices) < duals[offers.kind] * (1 - _PRECISION)
         known = len(pool)
         pool, moved = Options.joined(pool, offers.take(np.flatnonzero(gaining))).distinct()

@@ -7,6 +7,7 @@ from wdmopt_formulations.rsa import compilation
 from wdmopt_formulations.rsa.instance import Instance
 from wdmopt_formulations.rsa.obstacles import busiest_site, shortfall
 from wdmopt_formulations.rsa.problem import Rsa
+from wdmopt_formulations.shared.routing import certificates
 
 _MAX_NAMED = 4
 
@@ -28,7 +29,11 @@ class NodeDegree(Bound[Rsa]):
     """A node's lightpaths must fit on its own fibers, and so must the widest one alone."""
 
     def compute(self, problem: Rsa, run: Run) -> float:
-        return max(busiest_site(problem.instance)[1], problem.instance.floor)
+        instance = problem.instance
+        node, load = busiest_site(instance)
+        load = max(load, instance.floor)
+        run.report_bound(load, certificates.of_node(instance.routing, node))
+        return load
 
 
 class TotalHops(Bound[Rsa]):
@@ -37,7 +42,9 @@ class TotalHops(Bound[Rsa]):
     def compute(self, problem: Rsa, run: Run) -> float:
         instance = problem.instance
         slots = instance.graph.hops[instance.source, instance.target] @ instance.least_slots
-        return float((slots + instance.lit_load.sum()) / instance.fibers.sum(dtype=float))
+        mean = float((slots + instance.lit_load.sum()) / instance.fibers.sum(dtype=float))
+        run.report_bound(mean, certificates.of_hops(instance.routing))
+        return mean
 
 
 class Cuts(Bound[Rsa]):
@@ -55,4 +62,6 @@ class Cuts(Bound[Rsa]):
             hop for hop in instance.graph.arc_between if cut.side[hop[0]] > cut.side[hop[1]]
         )
         links = named([f"{ids[a]} - {ids[b]}" for a, b in crossing])
-        return within_limit(instance, cut.load, f"the cut {links}")
+        load = within_limit(instance, cut.load, f"the cut {links}")
+        run.report_bound(load, certificates.of_cut(instance.routing, cut.side))
+        return load

@@ -18,12 +18,14 @@ _MAX_KINDS_IN_AUTO = 6000
 _NOTABLE_PRICE = 0.2
 
 
-def proved_by(instance: Instance, dual: "Dual") -> float:
+def proved_by(instance: Instance, dual: "Dual", run: Run) -> float:
     """The bound of some prices. If it is more than a fiber has, the highest ones tell where."""
     order = np.argsort(-dual.prices, kind="stable")
     scarce = order[dual.prices[order] >= _NOTABLE_PRICE * dual.prices.max()].tolist()
     links = named([instance.resource_label(resource) for resource in scarce])
-    return within_limit(instance, dual.bound, f"the busiest links ({links})")
+    within_limit(instance, dual.bound, f"the busiest links ({links})")
+    dual.report(instance, run)
+    return dual.bound
 
 
 class FlowDual(Bound[Rsa]):
@@ -36,7 +38,7 @@ class FlowDual(Bound[Rsa]):
         from wdmopt_formulations.rsa.routing.prices import known_ascent
 
         ascent = known_ascent(problem.instance, run)
-        return proved_by(problem.instance, ascent.best) if ascent else problem.objective_floor
+        return proved_by(problem.instance, ascent.best, run) if ascent else problem.objective_floor
 
 
 class PathLp(FlowDual):
@@ -51,4 +53,4 @@ class PathLp(FlowDual):
         from wdmopt_formulations.rsa.bounds.columns import best_dual
 
         dual = best_dual(problem.instance, run)
-        return proved_by(problem.instance, dual) if dual else problem.objective_floor
+        return proved_by(problem.instance, dual, run) if dual else problem.objective_floor

@@ -11,6 +11,7 @@ from wdmopt_formulations.rsa.packing.options import Options
 from wdmopt_formulations.rsa.routing.router import Router
 from wdmopt_formulations.shared.kernel_state import State
 from wdmopt_formulations.shared.kernels import Array, inner_kernel, kernel
+from wdmopt_formulations.shared.routing import certificates
 
 ROUNDS = 14
 _SHARPNESS = 5.0, 600.0
@@ -27,6 +28,10 @@ class Dual(NamedTuple):
     """For a slot of each resource. One slot on all fibers costs 1."""
     least: Array
     """By kind: no option costs less."""
+
+    def report(self, instance: Instance, run: Run) -> None:
+        """Publish the bound, with the prices as its certificate."""
+        run.report_bound(self.bound, lambda: certificates.of_prices(instance.routing, self.prices))
 
 
 class Ascent(NamedTuple):
@@ -59,7 +64,7 @@ def known_ascent(instance: Instance, run: Run) -> Ascent | None:
     while done < ROUNDS and not run.expired():
         sharpness = np.geomspace(*_SHARPNESS, ROUNDS)[done]
         ascent, done = _round(router, ascent, float(sharpness), run), done + 1
-        run.report_bound(ascent.best.bound)
+        ascent.best.report(instance, run)
     if done >= memo.get("ascent", (None, 0))[1]:
         memo["ascent"] = ascent, done
     return Ascent(*ascent)

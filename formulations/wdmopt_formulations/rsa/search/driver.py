@@ -47,7 +47,7 @@ class Driver:
         yield from self._submit()
         if not self._over() and (ascent := known_ascent(instance, self._side_run(0.3))):
             self.bound = max(self.bound, whole_bound(ascent.best.bound))
-            run.report_bound(ascent.best.bound)
+            ascent.best.report(instance, run)
             guide = Guide(router, ascent, plan, self.routes, self._side_run(0.3))
             plan = min(guide.plan, guide.construct(run) or guide.plan, key=lambda plan: plan.slots)
             self._keep(plan)

@@ -5,6 +5,8 @@ import numpy as np
 from wdmopt import Run
 from wdmopt_formulations.rwa.bounds.limited import RwaBound
 from wdmopt_formulations.rwa.problem import Rwa
+from wdmopt_formulations.rwa.routing.limit import certify
+from wdmopt_formulations.shared.routing import certificates
 
 
 class NodeDegree(RwaBound):
@@ -13,7 +15,9 @@ class NodeDegree(RwaBound):
     def wavelengths(self, problem: Rwa, run: Run) -> float:
         instance = problem.instance
         busiest = np.maximum(instance.demand.sum(axis=0), instance.demand.sum(axis=1))
-        return float((busiest / np.maximum(instance.graph.fibers_at, 1)).max())
+        loads = busiest / np.maximum(instance.graph.fibers_at, 1)
+        cut = certificates.of_node(instance, int(loads.argmax()))
+        return certify(instance, float(loads.max()), cut, run)
 
 
 class TotalHops(RwaBound):
@@ -23,7 +27,8 @@ class TotalHops(RwaBound):
         instance = problem.instance
         hops = instance.graph.hops[instance.source, instance.target]
         total = hops @ (instance.count * instance.copies) + instance.lit_load.sum()
-        return float(total / instance.fibers.sum(dtype=float))
+        mean = float(total / instance.fibers.sum(dtype=float))
+        return certify(instance, mean, certificates.of_hops(instance), run)
 
 
 class LitChannels(RwaBound):
@@ -33,4 +38,5 @@ class LitChannels(RwaBound):
         return None if problem.lit else "no channel is lit."
 
     def wavelengths(self, problem: Rwa, run: Run) -> float:
-        return problem.instance.floor
+        # The check of every certificate counts the lit channels, so an empty one serves.
+        return certify(problem.instance, problem.instance.floor, {"cut": []}, run)

@@ -6,6 +6,8 @@ from wdmopt import Run
 from wdmopt_formulations.rwa import compilation
 from wdmopt_formulations.rwa.bounds.limited import RwaBound
 from wdmopt_formulations.rwa.problem import Rwa
+from wdmopt_formulations.rwa.routing.limit import certify
+from wdmopt_formulations.shared.routing import certificates
 
 
 class Cuts(RwaBound):
@@ -17,4 +19,6 @@ class Cuts(RwaBound):
     def wavelengths(self, problem: Rwa, run: Run) -> float:
         from wdmopt_formulations.shared.routing.cuts import limiting_cut
 
-        return limiting_cut(problem.instance, run).load
+        instance = problem.instance
+        cut = limiting_cut(instance, run)
+        return certify(instance, cut.load, certificates.of_cut(instance, cut.side), run)

@@ -7,6 +7,8 @@ from wdmopt import InputError, Run, parameter
 from wdmopt_formulations.rwa import compilation
 from wdmopt_formulations.rwa.bounds.limited import RwaBound
 from wdmopt_formulations.rwa.problem import Rwa
+from wdmopt_formulations.rwa.routing.limit import certify
+from wdmopt_formulations.shared.routing import certificates
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,9 @@ class FlowDual(RwaBound):
     def wavelengths(self, problem: Rwa, run: Run) -> float:
         from wdmopt_formulations.shared.routing.prices import Pricer, default_ascent
 
+        instance = problem.instance
         if self.rounds is None and self.effort == 1:
-            return default_ascent(problem.instance, run).bound
-        return Pricer(problem.instance, run).ascend(self.effort, self.rounds).bound
+            ascent = default_ascent(instance, run)
+        else:
+            ascent = Pricer(instance, run).ascend(self.effort, self.rounds)
+        return certify(instance, ascent.bound, certificates.of_prices(instance, ascent.prices), run)

@@ -3,9 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-from wdmopt import Infeasible, Run
+import numpy as np
+
+from wdmopt import Certificate, Infeasible, Run
 from wdmopt_formulations.rwa import compilation
 from wdmopt_formulations.rwa.bounds.limited import RwaBound
+from wdmopt_formulations.rwa.instance import Instance
 from wdmopt_formulations.rwa.models.flows import (
     build_flow_model,
     count_flows,
@@ -13,6 +16,8 @@ from wdmopt_formulations.rwa.models.flows import (
     limit_transit,
 )
 from wdmopt_formulations.rwa.problem import Rwa
+from wdmopt_formulations.rwa.routing.limit import certify
+from wdmopt_formulations.shared.routing import certificates
 
 _MAX_VARIABLES = 200_000
 _MAX_VARIABLES_IN_AUTO = 15_000
@@ -40,12 +45,32 @@ class FlowLp(RwaBound):
         return build_flow_model(problem.instance, wavelengths=None)
 
     def wavelengths(self, problem: Rwa, run: Run) -> float:
-        outcome = run.solve(self.build(problem))
+        import pyomo.environ as pyo
+
+        instance, model = problem.instance, self.build(problem)
+        if run.solver is not None and "duals" in run.solver.features:
+            model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+        outcome = run.solve(model)
         if outcome.stop == "infeasible":
             raise Infeasible("Even fractional lightpaths cannot be routed within the limits.")
-        if outcome.stop == "optimal" and outcome.bound is not None:
+        if outcome.stop != "optimal" or outcome.bound is None:
+            return problem.objective_floor
+        if not getattr(model, "dual", None):
             return outcome.bound
-        return problem.objective_floor
+        return certify(instance, outcome.bound, _prices_of(model, instance), run)
+
+
+def _prices_of(model: Any, instance: Instance) -> Certificate:
+    """The duals of the fibers' capacities and of the limits on transit."""
+    prices = np.zeros(len(instance.fibers))
+    for (resource, _), row in model.capacity.items():
+        prices[resource] = abs(model.dual.get(row, 0))
+    transit = {
+        instance.ids[node]: certificates.stored_price(abs(price))
+        for (node, _), row in getattr(model, "transit", {}).items()
+        if (price := model.dual.get(row))
+    }
+    return certificates.of_prices(instance, prices) | ({"transit": transit} if transit else {})
 
 
 class JunctionLp(FlowLp):

@@ -9,7 +9,9 @@ from wdmopt import Run
 from wdmopt_formulations.rwa.bounds.limited import RwaBound
 from wdmopt_formulations.rwa.instance import Instance
 from wdmopt_formulations.rwa.problem import Rwa
+from wdmopt_formulations.rwa.routing.limit import certify
 from wdmopt_formulations.shared.planning.pairs import shortest_pair
+from wdmopt_formulations.shared.routing import certificates
 from wdmopt_formulations.shared.side_runs import whole_bound
 
 Column = tuple[int, tuple[int, ...]]
@@ -48,7 +50,8 @@ class PairLp(RwaBound):
             if (priced := _cheapest(instance, price, run)) is None:
                 break
             paid, offered = priced
-            best = max(best, float((paid + price @ instance.lit_load) / (price @ fibers)))
+            if (proved := float((paid + price @ instance.lit_load) / (price @ fibers))) > best:
+                best = certify(instance, proved, certificates.of_prices(instance, price), run)
             if columns.keys() >= set(offered):
                 break
             columns |= dict.fromkeys(offered)

@@ -2,7 +2,7 @@
 
 import math
 
-from wdmopt import Infeasible, Run
+from wdmopt import Certificate, Infeasible, Run
 from wdmopt.toolkit import counted
 from wdmopt_formulations.rwa.instance import Instance
 from wdmopt_formulations.shared.connectivity import listed
@@ -21,6 +21,12 @@ def within_limit(instance: Instance, bound: float, run: Run) -> float:
             f"{limit}: a shortfall of {needed - limit} or more. {cut} Add fibers, or raise "
             "--wavelengths."
         )
+    return bound
+
+
+def certify(instance: Instance, bound: float, certificate: Certificate, run: Run) -> float:
+    """Like ``within_limit``, and report the bound with what proves it."""
+    run.report_bound(within_limit(instance, bound, run), certificate)
     return bound
 
 

@@ -13,7 +13,7 @@ from wdmopt_formulations.rwa.routing.designs import (
     with_routes,
 )
 from wdmopt_formulations.rwa.routing.guide import Guide, guide_for
-from wdmopt_formulations.rwa.routing.limit import notice_excess, within_limit
+from wdmopt_formulations.rwa.routing.limit import certify, notice_excess
 from wdmopt_formulations.rwa.routing.packing import longest_first, pack, pack_guided, reference_plan
 from wdmopt_formulations.rwa.routing.time_needed import (
     LARGE,
@@ -25,6 +25,7 @@ from wdmopt_formulations.rwa.routing.time_needed import (
 from wdmopt_formulations.rwa.search.ejection import Ejection
 from wdmopt_formulations.rwa.search.negotiation import Negotiation
 from wdmopt_formulations.rwa.search.settings import Settings
+from wdmopt_formulations.shared.routing import certificates
 from wdmopt_formulations.shared.routing.prices import Ascent, Pricer, known_ascent
 from wdmopt_formulations.shared.routing.shortest import shortest_plan
 from wdmopt_formulations.shared.routing.state import Plan
@@ -141,7 +142,8 @@ class Driver:
         return taken
 
     def _learn(self, ascent: Ascent) -> Ascent:
-        self.run.report_bound(within_limit(self.instance, ascent.bound, self.run))
+        prices = certificates.of_prices(self.instance, ascent.prices)
+        certify(self.instance, ascent.bound, prices, self.run)
         self.bound = max(self.bound, whole_bound(ascent.bound))
         return ascent
 

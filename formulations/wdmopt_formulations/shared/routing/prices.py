@@ -35,6 +35,8 @@ class Ascent(NamedTuple):
     """The highest load of a flow that was seen. No prices can prove more."""
     complete: bool
     """False if the clock cut the work short."""
+    prices: Array
+    """By resource: those that prove the bound."""
 
 
 class Pairs(State):
@@ -118,19 +120,20 @@ class Pricer:
     def ascend(self, effort: int = 1, rounds: int | None = None) -> Ascent:
         """The best bound of a short ascent, which often settles the matter, and a long one."""
         rounds, even = rounds or effort * self.default_rounds, self.even
-        bound, ceiling = self.bound(even), math.inf
+        bound, ceiling, best = self.bound(even), math.inf, even
         for stretch in (rounds // (8 * _STAGES), rounds // _STAGES):
             price = even.copy()
             for step in np.geomspace(_FIRST_STEP, _LAST_STEP, _STAGES if stretch else 0):
                 scale = max(bound, min(ceiling, 2 * bound), 1e-9)
                 _, mean, load = self.serve(price, stretch, step / scale, step * _MIN_PRICE)
-                bound = max(bound, self.bound(mean))
+                if (proved := self.bound(mean)) > bound:
+                    bound, best = proved, mean
                 if self.run.expired():
-                    return Ascent(bound, ceiling, complete=False)
+                    return Ascent(bound, ceiling, complete=False, prices=best)
                 ceiling = min(ceiling, float((load / self.graph.fibers).max()) / stretch)
                 if math.ceil(bound - 1e-4) >= ceiling - 1e-9 and bound > 0.98 * ceiling:
-                    return Ascent(bound, ceiling, complete=True)
-        return Ascent(bound, ceiling, complete=True)
+                    return Ascent(bound, ceiling, complete=True, prices=best)
+        return Ascent(bound, ceiling, complete=True, prices=best)
 
     def serve(
         self, price: Array, rounds: int, step: float, floor: float
