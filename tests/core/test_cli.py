@@ -9,6 +9,7 @@ import networkx as nx
 import pytest
 
 import wdmopt
+from wdmopt.engine import review
 
 SIX = ("logical-topology", "six-node", "--degree")
 COMMAND = [sys.executable, "-m", "wdmopt"]
@@ -135,3 +136,13 @@ def test_progress_is_live_on_a_terminal_and_stays_out_of_the_json(tmp_path):
     assert wdmopt.Result.load(path).problem == "logical-topology"
     assert b"\x1b[2K" in screen  # The line is erased and drawn again.
     assert b"bound 255.826" in screen
+
+
+def test_a_design_is_rechecked_once_for_all_of_its_reports(cli, tmp_path, monkeypatch):
+    reviewed, recheck = [], review.review
+    monkeypatch.setattr(review, "review", lambda r: reviewed.append(r) or recheck(r))
+    book, *pages = (tmp_path / name for name in ("plan.xlsx", "a.html", "b.html"))
+    reports = [f"--report={page}" for page in pages]
+    assert cli("solve", *SIX, 5, "--method", "hlda", "-o", book, *reports).code == 0
+    assert len(reviewed) == 1
+    assert all(path.stat().st_size for path in (book, *pages))

@@ -1,4 +1,4 @@
-"""Keeps the garbage collector from eating a run's time."""
+"""Keeps the garbage collector from slowing down work that builds many objects."""
 
 import gc
 import threading
@@ -13,8 +13,8 @@ _holder = threading.Lock()
 def fewer_collections() -> Iterator[None]:
     """A large design is a million small lists and dicts, with no cycles among them.
 
-    At its usual pace the collector triples the time to build and copy one. Of runs that overlap,
-    the first sets the pace and restores it.
+    At its usual pace the collector triples the time to build and copy one. Importing all plugins
+    suffers likewise. Of blocks that overlap, the first sets the pace and restores it.
     """
     if not _holder.acquire(blocking=False):
         yield

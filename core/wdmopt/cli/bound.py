@@ -9,10 +9,9 @@ import click
 
 from wdmopt.base import files
 from wdmopt.base.formatting import number
-from wdmopt.cli.options import ProblemCommands, method_options, time_limit_option
+from wdmopt.cli.options import check_solver_files, log_option, method_options, time_limit_option
 from wdmopt.cli.output import progress_display, show, show_json
-from wdmopt.cli.solve import check_solver_files, log_option
-from wdmopt.cli.verbosity import verbose_option
+from wdmopt.cli.problem_commands import ProblemCommands
 from wdmopt.data.result import sign_of
 from wdmopt.engine import lower_bounds
 from wdmopt.interfaces.problem import Problem
@@ -25,7 +24,6 @@ def _options() -> list[click.Parameter]:
         time_limit_option(),
         click.Option(["--threads"], default=1, metavar="N", help="Cores for the solver."),
         log_option(),
-        verbose_option(),
     ]
 
 

@@ -9,10 +9,9 @@ import click
 
 from wdmopt.base.errors import InputError
 from wdmopt.base.input_guard import check_not_input
-from wdmopt.cli.options import ProblemCommands, key_value_option, limit_options
+from wdmopt.cli.options import alone_option, check_solver_files, key_value_option, limit_options
 from wdmopt.cli.output import show, study_display, tell
-from wdmopt.cli.solve import alone_option, check_solver_files
-from wdmopt.cli.verbosity import verbose_option
+from wdmopt.cli.problem_commands import ProblemCommands
 from wdmopt.interfaces.problem import Problem, all_notices
 from wdmopt.io import charts
 
@@ -54,7 +53,6 @@ def _options() -> list[click.Parameter]:
         click.Option(["--format", "shown_as"], type=formats, help="What to print. Default: table."),
         click.Option(["-o", "--output"], type=Path, multiple=True, metavar="FILE", help=saved),
         click.Option(["--plot"], type=Path, metavar="FILE", help="Save the convergence plot."),
-        verbose_option(),
     ]
 
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import click
 
 from wdmopt.base.input_guard import check_not_input
-from wdmopt.cli.options import ProblemCommands, key_value_option
+from wdmopt.cli.options import key_value_option
 from wdmopt.cli.output import show, show_json, tell
-from wdmopt.cli.verbosity import verbose_option
+from wdmopt.cli.problem_commands import ProblemCommands
 from wdmopt.engine.models.building import build
 from wdmopt.interfaces.problem import Problem, all_notices
 
@@ -27,7 +27,6 @@ def _options() -> list[click.Parameter]:
         click.Option(
             ["-o", "--output"], type=Path, required=True, metavar="FILE", help="A .lp or .mps file."
         ),
-        verbose_option(),
     ]
 
 

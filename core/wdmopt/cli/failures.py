@@ -75,13 +75,13 @@ def _table(found: list[Failure]) -> Iterator[str]:
 
 def _services(failure: Failure) -> str:
     groups = {"lost": failure.lost_services, "switched": failure.switched_services}
-    parts = [f"{fate}: {_some(names)}" for fate, names in groups.items() if names]
+    parts = [f"{fate}: {_first_names(names)}" for fate, names in groups.items() if names]
     if failure.lit_channels:
         parts.append(f"{counted(len(failure.lit_channels), 'lit channel')} cut")
     return "; ".join(parts)
 
 
-def _some(names: Sequence[str]) -> str:
+def _first_names(names: Sequence[str]) -> str:
     more = len(names) - _MAX_SERVICES_NAMED
     return ", ".join(names[:_MAX_SERVICES_NAMED]) + f" and {more:,} more" * (more > 0)
 

@@ -51,9 +51,9 @@ def _summary(network: Network) -> list[str]:
     placed = sum(node.pos is not None for node in network.nodes)
     nodes = f"{len(network.nodes):,}"
     nodes += f", {placed:,} with {network.coordinates} positions" if placed else ", no positions"
-    nodes += _some((node.pass_through for node in network.nodes), "pass-through")
+    nodes += _count_if_any((node.pass_through for node in network.nodes), "pass-through")
     barred = (not (node.regenerate or node.pass_through) for node in network.nodes)
-    nodes += _some(barred, "without regeneration")
+    nodes += _count_if_any(barred, "without regeneration")
     links = f"{len(network.links):,}"
     if network.links:
         if (fibers := sum(link.fibers for link in network.links)) > len(network.links):
@@ -64,7 +64,7 @@ def _summary(network: Network) -> list[str]:
             links += f", {unmeasured:,} without a length"
         count = len(network.components())
         links += ", connected" if count == 1 else f", in {count:,} separate parts"
-        links += _some((link.osnr is not None for link in network.links), "with an OSNR")
+        links += _count_if_any((link.osnr is not None for link in network.links), "with an OSNR")
     demands = f"{len(network.demands):,}"
     if network.demands:
         amounts = network.demands.values()
@@ -78,9 +78,9 @@ def _summary(network: Network) -> list[str]:
 
 def _planning(network: Network) -> Iterator[tuple[str, str]]:
     if services := network.services:
-        protected = _some((bool(service.protection) for service in services), "protected")
-        widths = _some((service.slots is not None for service in services), "with a width")
-        reaches = _some((service.reach is not None for service in services), "with a reach")
+        protected = _count_if_any((bool(service.protection) for service in services), "protected")
+        widths = _count_if_any((service.slots is not None for service in services), "with a width")
+        reaches = _count_if_any((service.reach is not None for service in services), "with a reach")
         yield "services", f"{len(services):,}{protected}{widths}{reaches}"
         if network.demands:
             yield (
@@ -92,7 +92,7 @@ def _planning(network: Network) -> Iterator[tuple[str, str]]:
         on_links = counted(sum(bool(link.risks) for link in network.links), "link")
         yield "risks", f"{counted(len(names), 'group')}, on {on_links}"
     if offers := network.offers:
-        taken = _some((bool(offer.extra.get(TAKEN)) for offer in offers), "taken")
+        taken = _count_if_any((bool(offer.extra.get(TAKEN)) for offer in offers), "taken")
         yield "offers", f"{len(offers):,}{taken}"
     if network.modes:
         rates = sorted({mode.rate for mode in network.modes})
@@ -103,5 +103,5 @@ def _planning(network: Network) -> Iterator[tuple[str, str]]:
         yield "existing", f"{counted(len(network.existing), 'lit channel')}, up to slot {highest:,}"
 
 
-def _some(marks: Iterable[bool], what: str) -> str:
+def _count_if_any(marks: Iterable[bool], what: str) -> str:
     return f", {count:,} {what}" if (count := sum(marks)) else ""

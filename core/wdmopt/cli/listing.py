@@ -7,14 +7,17 @@ import click
 from wdmopt import registry
 from wdmopt.base import files, parameters
 from wdmopt.base.errors import describe
-from wdmopt.cli.options import debug_option, json_option, summary_of
+from wdmopt.base.garbage_collection import fewer_collections
+from wdmopt.cli.options import debug_option, json_option
 from wdmopt.cli.output import show, show_json
+from wdmopt.cli.summaries import summary_of
 from wdmopt.registry.selection import METHOD_GROUPS
 
 Row = dict[str, Any]
 
 
 @click.command("list", params=[json_option(), debug_option()])
+@fewer_collections()
 def list_plugins(as_json: bool) -> None:
     """List the problems, methods, solvers, named inputs, file formats and papers."""
     catalog = {

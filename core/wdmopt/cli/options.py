@@ -1,17 +1,14 @@
-"""Options that commands share, and the flags that a problem's parameters turn into."""
+"""Options that several commands share, and what acts on them."""
 
-import inspect
-import re
 import time
-from collections.abc import Callable
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import click
 
-from wdmopt import registry
-from wdmopt.base import parameters
-from wdmopt.base.errors import PluginError
+from wdmopt.base import input_guard
+from wdmopt.base.money import checked_currency
 from wdmopt.cli.output import tell
 from wdmopt.data.network import Network
 from wdmopt.data.result import OPTIMAL_GAP
@@ -19,10 +16,7 @@ from wdmopt.interfaces.choices import MATRICES, reading_progress
 from wdmopt.interfaces.run import DEFAULT_TIME_LIMIT
 from wdmopt.io import reading
 
-_CLICK_TYPES: dict[type, Any] = {int: click.INT, float: click.FLOAT}
 _SECONDS_BETWEEN_READING_LINES = 2.0
-_YIELDING_FLAGS = {"--sheet", "--column", "--matrix", "--modes", "--existing", "--equipment"}
-"""Words so common that a problem may have a parameter of that name, which then has the flag."""
 
 
 def debug_option() -> click.Option:
@@ -134,80 +128,29 @@ def method_options() -> list[click.Parameter]:
     ]
 
 
-def summary_of(plugin: type) -> str:
-    return inspect.cleandoc(plugin.__doc__ or "").partition("\n")[0]
+def check_solver_files(solver_options: Mapping[str, str]) -> None:
+    """A solver's option may name a file to write, such as its log."""
+    input_guard.check_not_input(*map(Path, solver_options.values()))
 
 
-def _prose_of(plugin: type) -> str:
-    """The docstring up to its first NumPy section, since the flags have their own help."""
-    return re.split(r"^.+\n-{3,}$", inspect.cleandoc(plugin.__doc__ or ""), flags=re.M)[0].strip()
+def alone_option() -> click.Option:
+    text = "Give the method no bound, start or early stop from any other."
+    return click.Option(["--alone"], is_flag=True, help=text)
 
 
-def list_in_help(formatter: click.HelpFormatter, group: str) -> None:
-    with formatter.section(group.capitalize()):
-        entries = registry.entries(group)
-        formatter.write_dl([(e.name, str(e.error or summary_of(e.plugin))) for e in entries])
+def log_option() -> click.Option:
+    return click.Option(["--log"], type=Path, metavar="FILE", help="Write the solver's own log.")
 
 
-def _flag(item: parameters.Parameter) -> click.Option:
-    # The prefix keeps a problem's parameter apart from the command's own arguments.
-    name = f"problem_{item.name}"
-    if item.kind is bool:
-        switch = f"{item.flag}/--no-{item.flag[2:]}" if item.default is True else item.flag
-        return click.Option(
-            [switch, name], is_flag=True, default=item.default is True, help=item.help
-        )
-    default: dict[str, Any] = {} if item.required else {"default": item.default}
+def rerun_outdated_option() -> click.Option:
+    text = "Make the runs again that other plugin code or another version made."
+    return click.Option(["--rerun-outdated"], is_flag=True, help=text)
+
+
+def currency_option() -> click.Option:
     return click.Option(
-        [item.flag, name],
-        type=click.Choice(item.choices) if item.choices else _CLICK_TYPES.get(item.kind, str),
-        required=item.required,
-        show_default=True,
-        metavar=item.metavar,
-        help=item.help,
-        **default,
+        ["--currency"],
+        metavar="CODE",
+        callback=lambda _context, _option, text: None if text is None else checked_currency(text),
+        help="Name this currency beside money, such as EUR or $. Nothing is converted.",
     )
-
-
-class ProblemCommands(click.Group):
-    """A command with one subcommand for each installed problem.
-
-    ``action`` gets a function that poses the problem, so that it can check its own arguments
-    before the input is read.
-    """
-
-    def __init__(
-        self, name: str, action: Callable[..., None], options: Callable[[], list[click.Parameter]]
-    ) -> None:
-        super().__init__(
-            name,
-            help=inspect.getdoc(action),
-            params=[debug_option()],
-            subcommand_metavar="PROBLEM INPUT [OPTIONS]",
-        )
-        self._action, self._options = action, options
-
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return registry.names("problems")
-
-    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        list_in_help(formatter, "problems")
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
-        problem_class = registry.load("problems", cmd_name)
-        declared = parameters.declared(problem_class)
-        own = {item.flag for item in declared} & _YIELDING_FLAGS
-        inputs = [option for option in input_parameters() if own.isdisjoint(option.opts)]
-        common = [*inputs, *self._options(), json_option(), debug_option()]
-        if taken := {item.flag for item in declared} & {flag for p in common for flag in p.opts}:
-            raise PluginError(f"{cmd_name} declares {min(taken)}, which the command itself uses.")
-
-        def run(**arguments: Any) -> None:
-            values = {item.name: arguments.pop(f"problem_{item.name}") for item in declared}
-            given = {str(item.name): arguments.pop(str(item.name)) for item in inputs}
-            self._action(
-                lambda: reading.problem(cmd_name, read_input(given), **values), **arguments
-            )
-
-        flags = [*map(_flag, declared), *common]
-        return click.Command(cmd_name, params=flags, callback=run, help=_prose_of(problem_class))

@@ -8,8 +8,7 @@ import click
 
 from wdmopt.base.errors import InputError
 from wdmopt.base.input_guard import check_not_input
-from wdmopt.base.money import checked_currency
-from wdmopt.cli.options import debug_option
+from wdmopt.cli.options import currency_option, debug_option
 from wdmopt.cli.output import show, tell
 from wdmopt.engine import reporting
 from wdmopt.interfaces.problem import Problem
@@ -17,15 +16,6 @@ from wdmopt.interfaces.problem import Problem
 FORMATS_HELP = (
     "A page (.html), a map (.png, .svg, .pdf), lists (.xlsx) or a GIS layer (.geojson). Repeatable."
 )
-
-
-def currency_option() -> click.Option:
-    return click.Option(
-        ["--currency"],
-        metavar="CODE",
-        callback=lambda _context, _option, text: None if text is None else checked_currency(text),
-        help="Name this currency beside money, such as EUR or $. Nothing is converted.",
-    )
 
 
 def check_reports(

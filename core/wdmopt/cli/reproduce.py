@@ -12,9 +12,9 @@ import click
 from wdmopt import registry
 from wdmopt.base import files
 from wdmopt.base.formatting import counted
-from wdmopt.cli.options import cluster_options, debug_option, json_option, list_in_help
+from wdmopt.cli.options import cluster_options, debug_option, json_option, rerun_outdated_option
 from wdmopt.cli.output import show, show_json, study_display, tell
-from wdmopt.cli.study import rerun_outdated_option
+from wdmopt.cli.summaries import list_in_help
 from wdmopt.interfaces.paper import Paper
 
 

@@ -1,7 +1,7 @@
 """``wdmopt solve``."""
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,23 +10,23 @@ import click
 from wdmopt.base import files, input_guard
 from wdmopt.base.errors import InputError, WdmoptError
 from wdmopt.base.money import in_currency
-from wdmopt.cli.options import ProblemCommands, limit_options, method_options, output_option
+from wdmopt.cli.options import (
+    alone_option,
+    check_solver_files,
+    currency_option,
+    limit_options,
+    log_option,
+    method_options,
+    output_option,
+)
 from wdmopt.cli.output import progress_display, show, show_json, tell
-from wdmopt.cli.report import FORMATS_HELP, check_reports, currency_option
-from wdmopt.cli.verbosity import verbose_option
+from wdmopt.cli.problem_commands import ProblemCommands
+from wdmopt.cli.report import FORMATS_HELP, check_reports
 from wdmopt.data.result import Result
 from wdmopt.engine import reporting, review, solving
 from wdmopt.engine.interrupts import uninterrupted
 from wdmopt.interfaces.problem import Problem
-
-
-def alone_option() -> click.Option:
-    text = "Give the method no bound, start or early stop from any other."
-    return click.Option(["--alone"], is_flag=True, help=text)
-
-
-def log_option() -> click.Option:
-    return click.Option(["--log"], type=Path, metavar="FILE", help="Write the solver's own log.")
+from wdmopt.interfaces.review import Review
 
 
 def _options() -> list[click.Parameter]:
@@ -46,7 +46,6 @@ def _options() -> list[click.Parameter]:
             ["--report", "reports"], type=Path, multiple=True, metavar="FILE", help=FORMATS_HELP
         ),
         currency_option(),
-        verbose_option(),
     ]
 
 
@@ -78,11 +77,14 @@ def _solve(
         input_guard.release(record)
     input_guard.check_not_input(output)
 
-    def save(result: Result) -> None:
+    def save(result: Result) -> Review | None:
+        """Returns the recheck, if the output is a report and so needed one."""
         if record is not None:
             result.save(record)
         elif output is not None:
-            reporting.write_review(review.review(result), output)
+            reporting.write_review(reviewed := review.review(result), output)
+            return reviewed
+        return None
 
     def save_checkpoint(result: Result) -> None:
         try:
@@ -98,7 +100,7 @@ def _solve(
     result = reporting.with_currency(result, currency)
     try:
         with uninterrupted():
-            save(result)
+            reviewed = save(result)
     finally:
         if as_json:
             show_json(result.to_record())
@@ -106,18 +108,12 @@ def _solve(
             show(review.just_solved(problem, result).lines())
     if not as_json and result.design is not None:
         show([f"Saved to {output}." if output else "Add -o FILE to save the whole design."])
-    if reports:
-        reviewed = review.review(result)
-        for path in reports:
-            reporting.write_review(reviewed, path)
-            if not as_json:
-                show([f"Wrote {path}."])
+    for path in reports:
+        reviewed = reviewed or review.review(result)
+        reporting.write_review(reviewed, path)
+        if not as_json:
+            show([f"Wrote {path}."])
     sys.exit(1 if result.design is None else 0)
-
-
-def check_solver_files(solver_options: Mapping[str, str]) -> None:
-    """A solver's option may name a file to write, such as its log."""
-    input_guard.check_not_input(*map(Path, solver_options.values()))
 
 
 solve = ProblemCommands("solve", _solve, _options)

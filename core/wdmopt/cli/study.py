@@ -8,14 +8,14 @@ import click
 
 import wdmopt
 from wdmopt.base import files
-from wdmopt.cli.options import cluster_options, debug_option, json_option
+from wdmopt.cli.options import (
+    alone_option,
+    cluster_options,
+    debug_option,
+    json_option,
+    rerun_outdated_option,
+)
 from wdmopt.cli.output import show, show_json, study_display, tell
-from wdmopt.cli.solve import alone_option
-
-
-def rerun_outdated_option() -> click.Option:
-    text = "Make the runs again that other plugin code or another version made."
-    return click.Option(["--rerun-outdated"], is_flag=True, help=text)
 
 
 @click.command(

@@ -55,9 +55,10 @@ _Points = dict[str, list[metadata.EntryPoint]]
 
 @functools.lru_cache(maxsize=1)
 def _scan(search_path: tuple[str, ...]) -> dict[str, _Points]:
+    """``search_path`` only keys the cache: a changed ``sys.path`` is scanned again."""
+    groups: dict[str, _Points] = {group: {} for group in INTERFACES}
     # Not stevedore's disk cache, which stays stale after a reinstall at the same version.
     everything = metadata.entry_points()
-    groups: dict[str, _Points] = {group: {} for group in INTERFACES}
     for group, points in groups.items():
         for point in everything.select(group=f"wdmopt.{group}"):
             points.setdefault(point.name, []).append(point)
