@@ -1,7 +1,8 @@
 """What can go wrong, sorted by who has to fix it."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class WdmoptError(Exception):
@@ -75,3 +76,18 @@ def describe(error: BaseException) -> str:
 
 def set_aside(name: str, error: BaseException) -> str:
     return f"{name} was set aside: {describe(error)}"
+
+
+@contextmanager
+def blaming(place: object) -> Iterator[None]:
+    """Put a file's name, or a place in it, before the errors of reading it. None adds nothing."""
+    try:
+        yield
+    except InputError as error:
+        if place is None:
+            raise
+        raise InputError(f"{place}: {error}") from error
+    except RecursionError:
+        if place is None:
+            raise
+        raise InputError(f"{place}: The file is nested too deeply.") from None

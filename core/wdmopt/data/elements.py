@@ -26,9 +26,9 @@ def is_number(value: Any) -> bool:
     -------
     bool
     """
-    if type(value) is float:
-        return math.isfinite(value)
     try:
+        if type(value) in (float, int):  # Asking numbers.Real takes several times as long.
+            return math.isfinite(value)
         return (
             not isinstance(value, bool) and isinstance(value, numbers.Real) and math.isfinite(value)
         )
@@ -125,6 +125,9 @@ class Node:
             object.__setattr__(self, "regenerate", False)
 
 
+_OPTIONAL_LINK_FIELDS = ("dist", checked_amount), ("cost", checked_amount), ("osnr", checked_number)
+
+
 @dataclass(frozen=True)
 class Link:
     """The fiber pairs along one route between two nodes. A pair has one fiber each way.
@@ -162,11 +165,16 @@ class Link:
     osnr: float | None = None
 
     def __post_init__(self) -> None:
-        what = f"Link {self.label}"
-        check_optional(self, what, dist=checked_amount, cost=checked_amount, osnr=checked_number)
-        object.__setattr__(self, "fibers", checked_count(self.fibers, f"{what}: fibers"))
-        if self.risks != ():
-            object.__setattr__(self, "risks", checked_names(self.risks, f"{what}: risks"))
+        # Readers make links by the thousand, so the label is worded only for a fault.
+        try:
+            for key, check in _OPTIONAL_LINK_FIELDS:
+                if (value := getattr(self, key)) is not None:
+                    object.__setattr__(self, key, check(value, key))
+            object.__setattr__(self, "fibers", checked_count(self.fibers, "fibers"))
+            if self.risks != ():
+                object.__setattr__(self, "risks", checked_names(self.risks, "risks"))
+        except InputError as error:
+            raise InputError(f"Link {self.label}: {error}") from None
 
     @property
     def label(self) -> str:

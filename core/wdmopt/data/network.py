@@ -1,9 +1,6 @@
 """Sites, fiber links and traffic: the input of every problem."""
 
-import itertools
-import math
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -11,42 +8,21 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from wdmopt.base.errors import InputError, did_you_mean
+from wdmopt.base.frozen_mapping import FrozenMapping
 from wdmopt.data import geometry
 from wdmopt.data.elements import Link as Link
 from wdmopt.data.elements import Node as Node
 from wdmopt.data.elements import Pair as Pair
-from wdmopt.data.elements import checked_amount, checked_count
 from wdmopt.data.elements import is_number as is_number
 from wdmopt.data.foreign.layouts import standard_record
 from wdmopt.data.foreign.renaming import Renamer
+from wdmopt.data.network_checks import MAX_NODES as MAX_NODES
+from wdmopt.data.network_checks import NetworkChecks
 from wdmopt.data.network_record import read_record, write_record
 from wdmopt.data.parallel import contracted
 from wdmopt.data.planning import Channel, Mode, Offer, Service, numbered, summed
 
-K = TypeVar("K")
-V = TypeVar("V")
 Span = TypeVar("Span", Link, Offer)
-MAX_NODES = 100_000
-
-
-class FrozenMapping(Mapping[K, V]):
-    """A read-only mapping that, unlike ``MappingProxyType``, can be pickled."""
-
-    def __init__(self, items: Mapping[K, V]) -> None:
-        self._items = dict(items)
-
-    def __getitem__(self, key: K) -> V:
-        return self._items[key]
-
-    def __iter__(self) -> Iterator[K]:
-        return iter(self._items)
-
-    def __len__(self) -> int:
-        return len(self._items)
-
-    def __repr__(self) -> str:
-        return repr(self._items)
 
 
 @dataclass(frozen=True, repr=False)
@@ -102,31 +78,22 @@ class Network:
     existing: tuple[Channel, ...] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "nodes", tuple(self.nodes))
-        self._check_nodes()
-        self._check_links()
-        object.__setattr__(self, "links", tuple(map(self._measured, self.links)))
-        self._check_planning()
-        object.__setattr__(self, "offers", tuple(map(self._measured, self.offers)))
-        object.__setattr__(self, "services", numbered(self.services))
-        if not self.demands:
-            object.__setattr__(self, "demands", summed(self.services))
-        sites = set(self.sites)
-        for s, t in (*self.demands, *self.lightpaths):
-            if s == t or s not in sites or t not in sites:
-                self._check_sites(s, t, f"Demand {s!r} -> {t!r}")
-        demands = {
-            (s, t): checked_amount(amount, f"Demand {s!r} -> {t!r}")
-            for (s, t), amount in self.demands.items()
-        }
-        lightpaths = {
-            (s, t): checked_count(count, f"Lightpaths {s!r} -> {t!r}")
-            for (s, t), count in self.lightpaths.items()
-        }
-        if not math.isfinite(sum(demands.values())):
-            raise InputError("The demands are too large to add up. Use a larger unit.")
-        object.__setattr__(self, "demands", FrozenMapping({p: a for p, a in demands.items() if a}))
-        object.__setattr__(self, "lightpaths", FrozenMapping(lightpaths))
+        def store(**values: object) -> None:
+            for key, value in values.items():
+                object.__setattr__(self, key, value)
+
+        lists = ("nodes", "links", "services", "offers", "modes", "existing")
+        store(**{key: tuple(getattr(self, key)) for key in lists})
+        checks = NetworkChecks(self.nodes, self.coordinates)
+        checks.links(self.links)
+        checks.planning(self.services, self.offers, self.modes, self.existing)
+        store(
+            links=tuple(map(self._measured, self.links)),
+            offers=tuple(map(self._measured, self.offers)),
+            services=numbered(self.services),
+            demands=FrozenMapping(checks.demands(self.demands or summed(self.services))),
+            lightpaths=FrozenMapping(checks.lightpaths(self.lightpaths)),
+        )
 
     def __repr__(self) -> str:
         counts = f"{len(self.nodes)} nodes, {len(self.links)} links, {len(self.demands)} demands"
@@ -279,65 +246,7 @@ class Network:
             record = standard_record(record, Renamer(notices))
         return Network(**read_record(record, stored, notices))
 
-    def _check_nodes(self) -> None:
-        if not self.nodes:
-            raise InputError("The network has no nodes.")
-        if len(self.nodes) > MAX_NODES:
-            raise InputError(
-                f"The network has {len(self.nodes):,} nodes; the limit is {MAX_NODES:,}."
-            )
-        if self.coordinates not in ("plane", "geographic"):
-            raise InputError(f"coordinates must be plane or geographic, not {self.coordinates!r}.")
-        for position, node in enumerate(self.nodes):
-            if self.index[node.id] != position:
-                raise InputError(f"Two nodes have the id {node.id!r}.")
-            if self.coordinates == "geographic" and node.pos and not geometry.on_globe(node.pos):
-                raise InputError(
-                    f"Node {node.id!r}: {list(node.pos)} is not a longitude and a latitude. "
-                    "Are they swapped?"
-                )
-
-    def _check_links(self) -> None:
-        seen = set()
-        for link in self.links:
-            self._check_ends(link.source, link.target, f"Link {link.label}")
-            ends = frozenset((link.source, link.target))
-            if ends in seen:
-                raise InputError(f"Link {link.label} is listed twice. Use fibers=2 instead.")
-            seen.add(ends)
-
-    def _check_ends(self, source: str, target: str, what: str) -> None:
-        for end in (source, target):
-            if end not in self.index:
-                raise InputError(f"{what}: no node {end!r}.{did_you_mean(str(end), self.ids)}")
-        if source == target:
-            raise InputError(f"{what} joins a node to itself.")
-
-    def _check_sites(self, source: str, target: str, what: str) -> None:
-        self._check_ends(source, target, what)
-        for end in (source, target):
-            if self.nodes[self.index[end]].pass_through:
-                raise InputError(f"{what}: {end!r} is a pass-through node, which has no traffic.")
-
-    def _check_planning(self) -> None:
-        for key in ("services", "offers", "modes", "existing"):
-            object.__setattr__(self, key, tuple(getattr(self, key)))
-        for offer in self.offers:
-            self._check_ends(offer.source, offer.target, f"Offer {offer.label}")
-        for service in self.services:
-            self._check_sites(service.source, service.target, f"Service {service.label}")
-        for channel in self.existing:
-            self._check_sites(channel.source, channel.target, f"Channel {channel.label}")
-            for hop in itertools.pairwise(channel.route):
-                self._check_ends(*hop, f"Channel {channel.label}")
-        for what, names in (
-            ("services have the id", [service.id for service in self.services if service.id]),
-            ("modes have the name", [mode.name for mode in self.modes]),
-        ):
-            if repeated := [name for name, count in Counter(names).items() if count > 1]:
-                raise InputError(f"Two {what} {repeated[0]!r}. Give each its own.")
-
     def _measured(self, link: Span) -> Span:
-        if link.dist is not None:
-            return link
-        return replace(link, dist=self.distance(link.source, link.target))
+        if link.dist is None and (dist := self.distance(link.source, link.target)) is not None:
+            return replace(link, dist=dist)
+        return link

@@ -111,13 +111,18 @@ def _object(value: Any, where: str) -> dict[str, Any]:
 def _objects(value: Any, where: str) -> list[dict[str, Any]]:
     if not isinstance(value, list):
         raise InputError(f'"{where}" must be a list, not {value!r:.40}.')
-    return [_object(item, f"{where}[{i}]") for i, item in enumerate(value)]
+    return [
+        dict(item) if type(item) is dict else _object(item, f"{where}[{i}]")
+        for i, item in enumerate(value)
+    ]
 
 
 def _take_id(raw: dict[str, Any], key: str, where: str) -> str:
     if key not in raw:
         raise InputError(f'{where} has no "{key}".')
     value = raw.pop(key)
+    if type(value) in (str, int):
+        return str(value)
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if (
@@ -150,16 +155,17 @@ def _node(raw: dict[str, Any], where: str) -> Node:
     return Node(node_id, name, pos, raw.pop("site_cost", None), raw, regenerate, pass_through)
 
 
+def _are_names(value: Any) -> bool:
+    listed = value if isinstance(value, list | tuple) else ()
+    return bool(listed) and all(isinstance(name, str) and name for name in listed)
+
+
 def _link(raw: dict[str, Any], where: str) -> Link:
     source, target = _take_id(raw, "source", where), _take_id(raw, "target", where)
     dist = raw.pop(next((key for key in _LENGTH_KEYS if key in raw), "dist"), None)
     fibers = raw.pop("fibers", None)
-    risks = raw.get("risks")
-    named = (
-        isinstance(risks, list | tuple) and risks and all(isinstance(r, str) and r for r in risks)
-    )
-    risks = raw.pop("risks") if named else ()
-    osnr = raw.pop("osnr") if is_number(raw.get("osnr")) else None
+    risks = raw.pop("risks") if "risks" in raw and _are_names(raw["risks"]) else ()
+    osnr = raw.pop("osnr") if "osnr" in raw and is_number(raw["osnr"]) else None
     cost = raw.pop("cost", None)
     return Link(source, target, dist, cost, 1 if fibers is None else fibers, raw, risks, osnr)
 

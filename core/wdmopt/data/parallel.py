@@ -40,6 +40,9 @@ def one_link_per_pair(
         notices.append("Links are listed one way. Each is read as a fiber pair, with its opposite.")
     known, added, kept = {node.id: node for node in nodes}, [], []
     for group in groups.values():
+        if len(group) == 1:
+            kept.append(_without(group[0], VIA))
+            continue
         routes = [_merged(route, directed, notices) for route in _routes(group, directed)]
         direct, *others = sorted(routes, key=lambda k: (bool(k.extra.get(VIA)), k.dist or 0.0))
         kept.append(_without(direct, VIA))
@@ -59,7 +62,7 @@ def one_link_per_pair(
 
 
 def _without(link: Link, *keys: str) -> Link:
-    if not any(key in link.extra for key in keys):
+    if not link.extra.keys() & keys:
         return link
     return replace(link, extra={k: v for k, v in link.extra.items() if k not in keys})
 
@@ -87,8 +90,6 @@ def _way(link: Link) -> tuple[Any, ...]:
 
 def _routes(group: list[Link], directed: bool) -> list[list[Link]]:
     """The links of each route. One with no length joins the first that goes its way."""
-    if len(group) == 1:
-        return [group]
     lengths = {_way(link): link.dist for link in reversed(group) if link.dist is not None}
     found: dict[Any, list[Link]] = {}
     for link in group:

@@ -74,6 +74,6 @@ def misshapen(nodes: list[Node], links: list[Link]) -> Iterator[str]:
         ("osnr", links, "a number"),
         ("regenerate", nodes, "true or false"),
     ):
-        values = (item.extra.get(key) for item in items)
+        values = (item.extra[key] for item in items if key in item.extra)
         if any(value is not None and value is not True and value != [] for value in values):
             yield f"The attribute {key!r} is not used where it is not {form}."

@@ -2,17 +2,15 @@
 
 import functools
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any
 
 from wdmopt.base.errors import InputError
 from wdmopt.data import units
-from wdmopt.data.elements import is_number
+from wdmopt.data.cells import names, truth
 from wdmopt.data.lookup import folded
 from wdmopt.data.vocabulary import (
-    FALSE,
     FIELDS,
     HARMLESS,
     LABELS,
@@ -20,10 +18,23 @@ from wdmopt.data.vocabulary import (
     PLACES,
     RISKS,
     SIDES,
-    TRUE,
     Field,
+    Kind,
 )
-from wdmopt.data.vocabulary import Kind as Kind
+
+__all__ = [
+    "Fit",
+    "Kind",
+    "Meaning",
+    "chosen",
+    "fields",
+    "meaning",
+    "meanings",
+    "names",
+    "resembles",
+    "truth",
+    "words",
+]
 
 
 class Fit(IntEnum):
@@ -267,54 +278,3 @@ def resembles(heading: str, kind: Kind, field: str) -> bool:
     own = FIELDS[kind][field]
     known = _phrases(own.exact) | _phrases(own.weak) | set(own.bare_units.split())
     return not known.isdisjoint(words(heading[:200]))
-
-
-def truth(value: Any, what: str) -> bool:
-    """A yes or no, as people write it.
-
-    Parameters
-    ----------
-    value : Any
-        Such as ``yes``, ``N``, ``1+1`` or 0.
-    what : str
-        Its heading, for the error.
-
-    Returns
-    -------
-    bool
-
-    Raises
-    ------
-    InputError
-        If it is neither.
-    """
-    text = f"{value:g}" if is_number(value) else folded(str(value))
-    if text not in TRUE | FALSE:
-        raise InputError(f"{what} must be yes or no, not {value!r:.40}.")
-    return text in TRUE
-
-
-def names(value: Any) -> list[str]:
-    """The names in a cell or attribute, such as risk groups.
-
-    Parameters
-    ----------
-    value : Any
-        A list, one number, or text with commas, semicolons or bars between the names.
-
-    Returns
-    -------
-    list of str
-        Each name once.
-
-    Raises
-    ------
-    InputError
-        If it holds objects.
-    """
-    items = re.split(r"[,;|\n]", value) if isinstance(value, str) else value
-    items = items if isinstance(items, list | tuple) else [items]
-    if any(isinstance(item, Mapping | list | bool) or item is None for item in items):
-        raise InputError(f"Expected a list of names, not {value!r:.40}.")
-    found = (str(int(i) if is_number(i) and i == int(i) else i).strip() for i in items)
-    return list(dict.fromkeys(name for name in found if name not in ("", "-")))

@@ -17,6 +17,10 @@ class Field:
     bare_units: str = ""
 
 
+def _words(text: str) -> set[str]:
+    return set(text.split())
+
+
 _RATES = "kbps mbps gbps tbps gbit"
 _LENGTH = Field(
     "dist, distance, length, len, mileage",
@@ -132,62 +136,18 @@ FIELDS: dict[Kind, dict[str, Field]] = {
     },
 }
 SIDES = {
-    "source": {"source", "from", "src", "origin", "orig", "a", "start", "ingress", "u", "tail"},
-    "target": {
-        "target",
-        "to",
-        "dst",
-        "dest",
-        "destination",
-        "tgt",
-        "b",
-        "z",
-        "egress",
-        "v",
-        "head",
-    },
+    "source": _words("source from src origin orig a start ingress u tail"),
+    "target": _words("target to dst dest destination tgt b z egress v head"),
 }
-PLACES = {
-    "node",
-    "site",
-    "city",
-    "end",
-    "endpoint",
-    "point",
-    "pop",
-    "location",
-    "vertex",
-    "office",
-}
-LABELS = {"id", "name", "code", "no", "number", "index", "label"}
-HARMLESS = {
-    "in",
-    "of",
-    "total",
-    "approx",
-    "computed",
-    "measured",
-    "estimated",
-    "optional",
-    "route",
-}
-HARMLESS |= {"link", "fiber", "fibre", "span", "cable", "actual", "required", "value", "route"}
-HARMLESS |= {"peak", "busy", "hour", "average", "avg", "mean", "forecast", "aerial", "road"}
+PLACES = _words("node site city end endpoint point pop location vertex office")
+LABELS = _words("id name code no number index label")
+# These leave a heading's meaning as it is: a total length is a length.
+HARMLESS = _words(
+    "in of total approx computed measured estimated optional route link fiber fibre span cable"
+    " actual required value peak busy hour average avg mean forecast aerial road"
+)
 # With one of these before it, a noun is another quantity: a wave length, a unit cost, a baud rate.
-OTHER = {"wave", "max", "maximum", "queue", "hop", "per", "unit", "baud", "symbol", "error"}
-OTHER |= {
-    "port",
-    "spare",
-    "free",
-    "used",
-    "lit",
-    "tx",
-    "has",
-    "is",
-    "label",
-    "arrow",
-    "loss",
-    "shape",
-}
-TRUE = {"yes", "y", "true", "1", "x", "protected", "1+1", "1:1", "sncp", "allowed", "on"}
-FALSE = {"no", "n", "false", "0", "", "-", "none", "unprotected", "1+0", "off"}
+OTHER = _words(
+    "wave max maximum queue hop per unit baud symbol error port spare free used lit tx has is"
+    " label arrow loss shape"
+)

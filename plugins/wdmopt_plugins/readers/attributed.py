@@ -24,7 +24,9 @@ def other_attributes(text: str) -> dict[str, Any]:
 
 
 def _unpacked(attributes: dict[str, Any]) -> dict[str, Any]:
-    packed = other_attributes(str(attributes.pop(OTHER_ATTRIBUTES, "{}")))
+    packed = {}
+    if OTHER_ATTRIBUTES in attributes:
+        packed = other_attributes(str(attributes.pop(OTHER_ATTRIBUTES)))
     if "name" not in attributes and "label" in attributes:
         attributes["name"] = attributes.pop("label")
     return attributes | packed

@@ -1,8 +1,6 @@
 """A network as a reader gathers it, with each fault tied to its place in the file."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,12 +8,21 @@ from wdmopt import InputError, Link, Network, Node
 from wdmopt.toolkit import MAX_NODES, OPPOSITE_TOLERANCE, Pair, did_you_mean, geometry
 
 
-@contextmanager
-def at(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}" if place else str(error)) from error
+class at:
+    """Puts a place in the file before the errors raised within.
+
+    It is a class since it is entered for every row, and a generator costs three times as much.
+    """
+
+    def __init__(self, place: str) -> None:
+        self._place = place
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, InputError):
+            raise InputError(f"{self._place}: {error}" if self._place else str(error)) from error
 
 
 def number(text: Any, what: str) -> float:
@@ -26,6 +33,11 @@ def number(text: Any, what: str) -> float:
     if not math.isfinite(value):
         raise InputError(f"{what} must be a finite number, not {text!r:.40}.")
     return value
+
+
+def after_notices(notices: list[str], network: Network) -> Network:
+    """The network, with these notices before its own."""
+    return replace(network, notices=(*notices, *network.notices)) if notices else network
 
 
 def _about_equal(one: float | None, other: float | None) -> bool:
@@ -58,14 +70,8 @@ class Draft:
 
     def add_link(self, source: str, target: str, attributes: dict[str, Any]) -> None:
         self._check_ends(source, target)
-        fibers = attributes.get("fibers")
-        Link(
-            source,
-            target,
-            attributes.get("dist"),
-            attributes.get("cost"),
-            1 if fibers is None else fibers,
-        )
+        dist, cost, fibers = map(attributes.get, ("dist", "cost", "fibers"))
+        Link(source, target, dist, cost, 1 if fibers is None else fibers)  # Checks the values.
         self.edges.append({**attributes, "source": source, "target": target})
 
     def add_demand(self, source: str, target: str, amount: float) -> None:
@@ -100,4 +106,4 @@ class Draft:
         graph = {**self.graph, "demands": nested} if nested else self.graph
         record = {"directed": directed, "graph": graph, "nodes": list(self.nodes.values())}
         network = Network.from_record(record | {"edges": self.edges}, synonyms=False)
-        return replace(network, notices=(*self.notices, *network.notices))
+        return after_notices(self.notices, network)

@@ -32,9 +32,10 @@ def _value(token: str, line: int) -> Any:
 def _parse(text: str) -> Entries:
     stack: list[Entries] = [[]]
     key, line = None, 1
-    for match in _TOKEN.finditer(text.replace("\r\n", "\n").replace("\r", "\n")):
-        token = match.group()
-        if token == "\n" or token.startswith("#"):
+    for token in _TOKEN.findall(text.replace("\r\n", "\n").replace("\r", "\n")):
+        if token == "\n":
+            line += 1
+        elif token[0] == "#":
             pass
         elif key is None and token == "]" and len(stack) > 1:
             stack.pop()
@@ -49,7 +50,7 @@ def _parse(text: str) -> Entries:
             key = None
             if len(stack) > MAX_DEPTH:
                 raise InputError(f"line {line}: nested deeper than the limit of {MAX_DEPTH}.")
-        line += token.count("\n")
+            line += token.count("\n")
     if key is not None or len(stack) > 1:
         raise InputError(f"line {line}: the file ends inside a [ ] block. Is it cut short?")
     return stack[0]

@@ -1,27 +1,23 @@
 """JSON, whose content tells what it is."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from wdmopt import Network, Reader, Result
 from wdmopt.toolkit import Choices, Renamer, files, standard_record
 from wdmopt_plugins.readers.choosing import renaming
+from wdmopt_plugins.readers.draft import after_notices
 from wdmopt_plugins.readers.geographic.geojson import geojson_network, is_geojson
 from wdmopt_plugins.readers.geographic.ofds import is_ofds, ofds_network
 from wdmopt_plugins.readers.gnpy import gnpy_network, is_gnpy
 from wdmopt_plugins.readers.topohub_files import as_published, is_topohub
 
 
-def _after(notices: list[str], network: Network) -> Network:
-    return replace(network, notices=(*notices, *network.notices)) if notices else network
-
-
 def _network_of(record: Any, renamer: Renamer, choices: Choices) -> Network:
     if not isinstance(record, dict):
         return Network.from_record(record)
     if "problem" in record and "nodes" not in record:
-        return _after(renamer.notices, Result.from_record(record).designed_network())
+        return after_notices(renamer.notices, Result.from_record(record).designed_network())
     if is_geojson(record):
         return geojson_network({"": record}, renamer)
     if is_ofds(record):
@@ -29,7 +25,7 @@ def _network_of(record: Any, renamer: Renamer, choices: Choices) -> Network:
     if "nodes" not in record and is_gnpy(record):
         return gnpy_network(record, renamer.notices, choices)
     network = Network.from_record(standard_record(record, renamer), synonyms=False)
-    network = _after(renamer.notices, network)
+    network = after_notices(renamer.notices, network)
     return as_published(network) if is_topohub(record.get("graph")) else network
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from wdmopt import InputError, Network
 from wdmopt.toolkit import files
+from wdmopt_plugins.readers.archives import ZIP_SIGNATURE, check_inflation
 from wdmopt_plugins.readers.draft import Draft
 from wdmopt_plugins.readers.gnpy.physical_layer import with_physical_layer
 from wdmopt_plugins.readers.tables import TableReader, with_file_name
@@ -18,9 +19,7 @@ from wdmopt_plugins.readers.tabular.table import MAX_CELLS, Row, Table, number_t
 
 OWN_SHEET = "wdmopt"
 """Marks a workbook of ours. Its first column holds the network's attributes as JSON."""
-_MAX_INFLATION = 200
-_SMALL_BYTES = 20 << 20
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_OLE = b"\xd0\xcf\x11\xe0"
 _FORMULA_WITHOUT_VALUE = re.compile(rb'<c r="(\w+)"[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 Sheets = Iterator[tuple[str, Iterable[Iterable[Any]]]]
@@ -30,11 +29,7 @@ def _xlsx_sheets(data: bytes) -> Sheets:
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-        if size > min(files.MAX_FILE_BYTES, max(_SMALL_BYTES, _MAX_INFLATION * len(data))):
-            raise InputError(
-                f"The workbook would inflate to {size >> 20:,} MiB, which is past the limit."
-            )
+        check_inflation("workbook", len(data), sum(m.file_size for m in archive.infolist()))
         for name in archive.namelist():
             if "worksheets/" in name and (
                 cell := _FORMULA_WITHOUT_VALUE.search(archive.read(name))
@@ -97,7 +92,7 @@ class Workbook(TableReader):
         if path.is_dir():
             return 0.0
         with path.open("rb") as file:
-            if file.read(4) in (_ZIP, _OLE):
+            if file.read(4) in (ZIP_SIGNATURE, _OLE):
                 return 0.9
         return 0.05 if path.suffix.lower() in (".xlsx", ".xlsm", ".xls") else 0.0
 

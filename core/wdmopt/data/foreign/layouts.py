@@ -11,6 +11,7 @@ from wdmopt.data.elements import is_number
 from wdmopt.data.foreign.keys import has_ends, head_words, holds_objects, key_among
 from wdmopt.data.foreign.lists import TRAFFIC_WORDS, move_traffic, renamed_rows
 from wdmopt.data.foreign.renaming import Renamer
+from wdmopt.data.foreign.spans import add_up_spans
 from wdmopt.data.foreign.values import Item, lift_nested
 from wdmopt.data.synonyms import Kind
 
@@ -74,6 +75,7 @@ def standard_record(record: Any, renamer: Renamer) -> Any:
     links = _links(top, nodes, renamer.notices)
     for _, link in links:
         lift_nested(link, "links")
+    add_up_spans(links, renamer.notices)
     _spread_length_unit((graph, top), links)
     renamer.links(links)
     _identify(nodes, links, renamer.notices)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from wdmopt.base.errors import InputError
+from wdmopt.base.errors import blaming
 from wdmopt.data import synonyms, units
 from wdmopt.data.elements import is_number
 from wdmopt.data.foreign.keys import has_ends, key_among
@@ -67,9 +67,7 @@ def renamed_rows(listed: list[Any], key: str, kind: Kind, renamer: Renamer) -> l
     renamer.rows(rows, kind)
     for place, row in rows:
         if "slot" not in row and is_number(row.get("frequency")) and is_number(row.get("width")):
-            try:
+            with blaming(place):
                 row["slot"], row["width"] = units.slots_around(row["frequency"], row["width"])
-            except InputError as error:
-                raise InputError(f"{place}: {error}") from error
         row |= {n: units.whole_slots(row[n]) for n in in_ghz if in_ghz[n] and is_number(row.get(n))}
     return [row for _, row in rows]

@@ -1,5 +1,6 @@
 """Which keys of a list's items give a field, and what their values are in wdmopt's units."""
 
+import itertools
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -41,7 +42,8 @@ def as_number(value: Any) -> Any:
 
 
 def keys_of(items: Iterable[Item]) -> list[str]:
-    keys = dict.fromkeys(key for _, item in items for key in item if isinstance(key, str))
+    every = dict.fromkeys(itertools.chain.from_iterable(item for _, item in items))
+    keys = [key for key in every if isinstance(key, str)]
     return [*(k for k in _PREFERRED if k in keys), *(k for k in keys if k not in _PREFERRED)]
 
 
@@ -83,7 +85,7 @@ def _fits(meaning: Meaning, value: Any) -> bool:
     if meaning.field == "risks" and isinstance(value, float) and not value.is_integer():
         return False  # A probability names no group.
     try:
-        _converted(replace(meaning, unit=""), value)
+        _converted(meaning, value)
     except InputError:
         return False
     return True
@@ -99,7 +101,8 @@ def _may_give(meaning: Meaning, items: list[Item]) -> bool:
         values = [
             item[meaning.heading] for _, item in items if item.get(meaning.heading) is not None
         ]
-    return bool(values) and all(_fits(meaning, value) for value in values)
+    unitless = replace(meaning, unit="")
+    return bool(values) and all(_fits(unitless, value) for value in values)
 
 
 def best_keys(items: list[Item], kind: Kind, keys: list[str]) -> dict[str, list[Meaning]]:

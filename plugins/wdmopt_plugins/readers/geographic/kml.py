@@ -9,15 +9,13 @@ from typing import Any
 
 from wdmopt import InputError, Network, Reader
 from wdmopt.toolkit import files
+from wdmopt_plugins.readers.archives import ZIP_SIGNATURE, check_inflation
 from wdmopt_plugins.readers.choosing import renaming
 from wdmopt_plugins.readers.draft import at
 from wdmopt_plugins.readers.geographic.survey import Survey, position_of
 from wdmopt_plugins.readers.geographic.tracing import Course
 from wdmopt_plugins.readers.xml_tree import Element, parse_xml, root_tag, tree_of
 
-_MAX_INFLATION = 200
-_SMALL_BYTES = 20 << 20
-_ZIP = b"PK\x03\x04"
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -26,15 +24,12 @@ def _unpacked(data: bytes) -> list[bytes]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = [m for m in archive.infolist() if m.filename.lower().endswith(".kml")]
             members = [m for m in members if not m.filename.startswith("__MACOSX/")]
-            size = sum(member.file_size for member in members)
-            limit = min(files.MAX_FILE_BYTES, max(_SMALL_BYTES, _MAX_INFLATION * len(data)))
-            contents = [archive.open(m).read(m.file_size) for m in members if size <= limit]
+            check_inflation("archive", len(data), sum(member.file_size for member in members))
+            contents = [archive.open(member).read(member.file_size) for member in members]
+    except InputError:
+        raise
     except _ZIP_FAULTS as error:
         raise InputError(f"The archive cannot be unpacked ({error}). Is it cut short?") from None
-    if size > limit:
-        raise InputError(
-            f"The archive would inflate to {size >> 20:,} MiB, which is past the limit."
-        )
     if not contents:
         raise InputError("The archive holds no .kml file.")
     return contents
@@ -82,7 +77,7 @@ class Kml(Reader):
 
     def read(self, path: Path) -> Network:
         notices: list[str] = []
-        if (data := files.read_bytes(path)).startswith(_ZIP):
+        if (data := files.read_bytes(path)).startswith(ZIP_SIGNATURE):
             roots = [tree_of(content) for content in _unpacked(data)]
         else:
             root, notices = parse_xml(path)

@@ -7,15 +7,14 @@ from typing import Any
 from wdmopt import InputError, Mode
 from wdmopt.toolkit import units
 from wdmopt_plugins.readers.draft import at, number
-
-_GIGA = 1e9
+from wdmopt_plugins.readers.gnpy.requests import GIGA
 
 
 def _mode(variety: str, mode: dict[str, Any]) -> Mode:
     name = f"{variety} {mode['format']}"
     with at(f"Mode {name!r}"):
         osnr, cost = (None if mode.get(k) is None else number(mode[k], k) for k in ("OSNR", "cost"))
-        rate, ghz = (number(mode[key], key) / _GIGA for key in ("bit_rate", "min_spacing"))
+        rate, ghz = (number(mode[key], key) / GIGA for key in ("bit_rate", "min_spacing"))
     return Mode(name, rate, units.whole_slots(ghz / units.SLOT_GHZ), osnr=osnr, cost=cost)
 
 

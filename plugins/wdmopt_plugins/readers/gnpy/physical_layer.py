@@ -13,7 +13,7 @@ from wdmopt.toolkit import Choices, counted, units
 from wdmopt_plugins.readers.draft import at
 from wdmopt_plugins.readers.gnpy import thresholds
 from wdmopt_plugins.readers.gnpy.equipment import modes_of
-from wdmopt_plugins.readers.gnpy.requests import ANCHOR_THZ, NAMES, STEP_THZ
+from wdmopt_plugins.readers.gnpy.requests import ANCHOR_THZ, NAMES, STEP_THZ, grid_steps
 from wdmopt_plugins.readers.gnpy.simulator import (
     Line,
     Simulator,
@@ -136,7 +136,7 @@ class _Survey:
         """Where slot 0 starts, the number of slots, and the modes that can be tuned to them."""
 
         def step(hertz: float) -> float:
-            return round((hertz / _TERA - ANCHOR_THZ) / STEP_THZ, 6)
+            return grid_steps(hertz / _TERA)
 
         free = self.gnpy.free_steps()
         runs = [

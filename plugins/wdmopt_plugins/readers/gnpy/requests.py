@@ -51,3 +51,8 @@ def path_request(
     ]
     route = {"explicit-route-objects": {"route-object-include-exclude": hops}}
     return request | route if hops else request
+
+
+def grid_steps(frequency: float) -> float:
+    """The N of a frequency in THz. It is whole if the frequency lies on the grid."""
+    return round((frequency - ANCHOR_THZ) / STEP_THZ, 6)

@@ -48,6 +48,8 @@ class Assembly:
             raise InputError(f"The {what} is blank.")
         if self._directory is not None:
             return self._matched.get(label) or self._directory.find(label)
+        if label in self.draft.nodes:
+            return label
         node = self._spellings.setdefault(folded(label), label)
         if node not in self.draft.nodes:
             self.draft.add_node(node, {})

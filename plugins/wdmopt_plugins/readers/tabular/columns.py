@@ -44,7 +44,7 @@ class Column:
         return self.meaning.heading
 
 
-def typed(name: str) -> str:
+def as_typed(name: str) -> str:
     """A field as ``--column`` calls it."""
     return "length" if name == "dist" else name
 
@@ -155,7 +155,8 @@ class Listing:
                     continue
                 raise InputError(
                     f"line {self.header.line}: {best[0].heading!r} and {best[1].heading!r} both "
-                    f"give the {typed(name)}. Choose one, as in {self.flag(name, best[0].index)}."
+                    f"give the {as_typed(name)}. "
+                    f"Choose one, as in {self.flag(name, best[0].index)}."
                 )
             settled[name] = columns if name == "risks" else best[:1]
         if self.kind in ("sites", "regenerate"):
@@ -170,7 +171,7 @@ class Listing:
             if column.meaning.fit == Fit.WEAK and name in ("dist", "amount", "wavelength"):
                 notices.append(
                     f"The column {column.heading!r}{self.table.of_place} is read as the "
-                    f"{typed(name)}. --column {typed(name)}=NAME or =none overrides."
+                    f"{as_typed(name)}. --column {as_typed(name)}=NAME or =none overrides."
                 )
         return settled
 
@@ -206,7 +207,7 @@ class Listing:
         """The flag that would take a column for a field."""
         heading = self.header.cells[index]
         unique = heading and self.header.cells.count(heading) == 1
-        return flag("column", typed(name), heading if unique else str(index + 1))
+        return flag("column", as_typed(name), heading if unique else str(index + 1))
 
     def unused(self, settled: Mapping[str, list[Column]]) -> list[int]:
         used = {column.index for columns in settled.values() for column in columns}
@@ -236,7 +237,7 @@ class Listing:
             alike = [i for i in figures if synonyms.resembles(headings[i], kind, name)]
             if likely := alike or ([] if name in settled or "slots" in settled else others):
                 heading = headings[likely[0]]
-                yield f"If {heading!r} is the {typed(name)}, give {self.flag(name, likely[0])}."
+                yield f"If {heading!r} is the {as_typed(name)}, give {self.flag(name, likely[0])}."
         likely = amounts or ([] if "dist" in settled else figures)
         if self.kind == "links" and likely and not self.table.place:
             yield f"If the rows are demands, give {self.flag('amount', likely[0])}."

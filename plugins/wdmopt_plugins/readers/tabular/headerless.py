@@ -7,7 +7,7 @@ from itertools import takewhile
 from wdmopt import InputError
 from wdmopt.toolkit import MAX_NODES, Choices, in_numbered_order, synonyms
 from wdmopt_plugins.readers.tabular import titles
-from wdmopt_plugins.readers.tabular.columns import Listing, typed
+from wdmopt_plugins.readers.tabular.columns import Listing, as_typed
 from wdmopt_plugins.readers.tabular.table import Row, Table, flag, is_numeric, is_text
 
 _PLACEHOLDER = re.compile(r"(var|col|column|field|unnamed:|v|x)[ _]?\d+", re.IGNORECASE)
@@ -162,7 +162,7 @@ def _presumed_figures(listing: Listing, start: int) -> dict[str, int]:
 
 def _guess(listing: Listing, square: bool) -> str:
     table = listing.table
-    columns = sorted((c[0].index + 1, typed(name)) for name, c in listing.candidates.items())
+    columns = sorted((c[0].index + 1, as_typed(name)) for name, c in listing.candidates.items())
     if listing.kind not in ("links", "traffic"):
         return f"{table.title} has no headings, so its first row is data too."
     other = "links" if listing.kind == "traffic" else "traffic"

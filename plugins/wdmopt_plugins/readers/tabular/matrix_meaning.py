@@ -11,7 +11,7 @@ from wdmopt_plugins.readers.tabular.table import flag
 
 Entries = dict[tuple[int, int], float]
 _HUGE = re.compile(r"9{4,}|10{4,}")
-_MIN_TIMES_THE_LONGEST = 10
+_MIN_RATIO_TO_NEXT_LONGEST = 10
 
 
 class Verdict(NamedTuple):
@@ -91,7 +91,7 @@ def links_of(
     *others, largest = sorted(set(entries.values())) or [0.0]
     if (
         others
-        and largest >= _MIN_TIMES_THE_LONGEST * others[-1]
+        and largest >= _MIN_RATIO_TO_NEXT_LONGEST * others[-1]
         and _HUGE.fullmatch(f"{largest:.0f}")
     ):
         notices.append(f"The length {largest:g}{square.table.of_place} is read as no link.")

@@ -10,7 +10,7 @@ from wdmopt.toolkit import files, folded, synonyms, units
 from wdmopt_plugins.readers.attributed import other_attributes
 from wdmopt_plugins.readers.draft import at
 from wdmopt_plugins.readers.tabular import stated_units
-from wdmopt_plugins.readers.tabular.columns import TEXT, YES_OR_NO, Column, Listing, typed
+from wdmopt_plugins.readers.tabular.columns import TEXT, YES_OR_NO, Column, Listing, as_typed
 from wdmopt_plugins.readers.tabular.table import (
     BLANKS,
     NOT_APPLICABLE,
@@ -145,7 +145,7 @@ def _yes_or_no(cell: str, column: Column) -> int:
             return int(cell)
         return synonyms.truth(cell, column.heading)
     except InputError as error:
-        raise InputError(f"{error} --column {typed(name)}=none leaves the column out.") from None
+        raise InputError(f"{error} --column {as_typed(name)}=none leaves the column out.") from None
 
 
 def _with_unit(cell: str, column: Column, factor: float, mark: str) -> float:

@@ -55,7 +55,7 @@ def select(
         if choices.sheets.get(kind) == "none":
             choices.use("sheet", kind)
             continue
-        selected |= _winner(
+        selected |= _best_of_kind(
             [item for item in found if item.kind == kind], selected, choices, notices
         )
     if not selected and not draft.nodes:
@@ -134,7 +134,7 @@ def _labels(item: Found) -> set[str]:
     return set(map(folded, content.labels()))
 
 
-def _is_firm(item: Found) -> bool:
+def _is_certain(item: Found) -> bool:
     content = item.content
     sure = isinstance(content, Listing) and content.has("longitude", "x", "dist", "rate")
     return _rank(item) >= _NAMED or sure or bool(item.verdict and item.verdict.named)
@@ -144,21 +144,21 @@ def _plausible(found: list[Found], notices: list[str]) -> list[Found]:
     """A table that nothing vouches for must be about the same sites as the others."""
     if len(found) < 2:
         return found
-    firm = [item for item in found if _is_firm(item)]
-    firm = firm or [item for item in found if item.kind == "links"]
+    certain = [item for item in found if _is_certain(item)]
+    certain = certain or [item for item in found if item.kind == "links"]
     labels = {id(item): _labels(item) for item in found}
     sizes = {
         len(item.content.rows) if isinstance(item.content, Listing) and item.kind == "sites"
         else len(item.content) if isinstance(item.content, Square) else len(labels[id(item)])
-        for item in firm
+        for item in certain
         if item.kind in ("sites", "links")
     }  # fmt: skip
-    known = set().union(*(labels[id(item)] for item in firm))
-    ends = set().union(*(labels[id(item)] for item in firm if item.kind != "sites"))
+    known = set().union(*(labels[id(item)] for item in certain))
+    ends = set().union(*(labels[id(item)] for item in certain if item.kind != "sites"))
     kept = []
     for item in found:
         own = labels[id(item)]
-        if any(item is other for other in firm):
+        if any(item is other for other in certain):
             fits = True
         elif item.kind == "sites":
             fits = _could_list(item, own, ends)
@@ -188,7 +188,7 @@ def _could_list(sites: Found, own: set[str], ends: set[str]) -> bool:
     return ends <= own and any(len(set(listing.cells(k.index))) == len(listing.rows) for k in keys)
 
 
-def _substance(item: Found) -> tuple[bool, ...]:
+def _richness(item: Found) -> tuple[bool, ...]:
     """Among equally named tables, the one that says more."""
     content = item.content
     if isinstance(content, Square):
@@ -197,11 +197,11 @@ def _substance(item: Found) -> tuple[bool, ...]:
     return (True, item.kind == "traffic" or main, main and item.kind != "traffic")
 
 
-def _winner(
+def _best_of_kind(
     rivals: list[Found], selected: dict[str, Found], choices: Choices, notices: list[str]
 ) -> dict[str, Found]:
     """The table of this kind, and those of its rivals that add to it."""
-    best, *others = sorted(rivals, key=lambda item: (_rank(item), _substance(item)), reverse=True)
+    best, *others = sorted(rivals, key=lambda item: (_rank(item), _richness(item)), reverse=True)
     kind = best.kind
     if kind in selected and not best.chosen:
         best, others = selected[kind], [best, *others]
@@ -225,7 +225,7 @@ def _winner(
 
 def _is_tied(best: Found, other: Found) -> bool:
     if _rank(best) == _rank(other):
-        return best.kind == "traffic" or _substance(best) == _substance(other)
+        return best.kind == "traffic" or _richness(best) == _richness(other)
     # More links under the very same headings are likely part of the network, and no side note.
     one, two = best.content, other.content
     same = (

@@ -71,12 +71,16 @@ def is_text(cell: str) -> bool:
 
 def parse_number(cell: str, decimal_mark: str) -> float | None:
     """The cell's value, or None if it is no finite number with this decimal mark."""
-    text = _GROUP_SPACES.sub("", cell).replace("\u2212", "-")
-    if decimal_mark == ",":
-        text = text.translate(_SWAP_MARKS)
-    if _GROUPED.fullmatch(text):
-        text = text.replace(",", "")
-    return float(text) if _PLAIN.fullmatch(text) and math.isfinite(float(text)) else None
+    text = cell
+    if not _PLAIN.fullmatch(text) or (decimal_mark == "," and "." in text):
+        text = _GROUP_SPACES.sub("", cell).replace("\u2212", "-")
+        if decimal_mark == ",":
+            text = text.translate(_SWAP_MARKS)
+        if _GROUPED.fullmatch(text):
+            text = text.replace(",", "")
+        if not _PLAIN.fullmatch(text):
+            return None
+    return value if math.isfinite(value := float(text)) else None
 
 
 def is_numeric(cell: str) -> bool:
@@ -88,6 +92,8 @@ def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str) -> str:
     evidence = {".": 0, ",": 0}
     doubtful = None
     for line, cell in cells:
+        if "." not in cell and "," not in cell:
+            continue
         point, comma = parse_number(cell, "."), parse_number(cell, ",")
         if (point is None) != (comma is None):
             evidence["." if comma is None else ","] += 1
