@@ -18,7 +18,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "reproduced": {"linestyle": "-"},
     "auto": {"linestyle": "--"},
 }
-_LONGEST_REMARK_IN_PER_ROW = 24
+_MAX_INLINE_REMARK_LENGTH = 24
 
 
 def _slug(name: str) -> str:
@@ -54,7 +54,7 @@ def to_text(name: str, exhibit: Exhibit) -> str:
     header, rows = _cells(exhibit)
     footnotes: dict[str, str] = {}
     for row in rows:
-        if len(remark := str(row[-1])) > _LONGEST_REMARK_IN_PER_ROW:
+        if len(remark := str(row[-1])) > _MAX_INLINE_REMARK_LENGTH:
             row[-1] = footnotes.setdefault(remark, f"[{len(footnotes) + 1}]")
     header[-1] = "remark" if any(row[-1] for row in rows) else ""
     notes = [*(f"{mark} {remark}" for remark, mark in footnotes.items()), *exhibit.notes]

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from wdmopt import registry
 from wdmopt.base import files, parameters
-from wdmopt.base.errors import InputError, did_you_mean, set_aside
+from wdmopt.base.errors import InputError, blaming, did_you_mean, set_aside
 from wdmopt.base.garbage_collection import fewer_collections
 from wdmopt.data import transforms
 from wdmopt.data.lookup import Directory
@@ -200,17 +200,6 @@ def problem(name: str, network: Any, /, **values: Any) -> Problem:
     """
     problem_class: type[Problem] = registry.load("problems", name)
     return parameters.construct(problem_class, name, values, read(network))
-
-
-@contextmanager
-def blaming(path: Path) -> Iterator[None]:
-    """Put the file's name before the errors raised while it is read."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
-    except RecursionError:
-        raise InputError(f"{path}: The file is nested too deeply.") from None
 
 
 def _network_of(source: Any, choices: Choices) -> Network:

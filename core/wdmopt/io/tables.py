@@ -1,6 +1,7 @@
 """Tables as text: for a terminal, CSV, Markdown and LaTeX. Users' text stays text in each."""
 
 import csv
+import html
 import io
 import re
 import textwrap
@@ -108,3 +109,8 @@ def csv_text(header: Sequence[str], rows: Rows) -> str:
     stream = io.StringIO()
     write_csv(stream, header, rows)
     return stream.getvalue()
+
+
+def notebook_html(text: str) -> str:
+    """Text as a notebook should show it: aligned, and with no dollar sign taken for math."""
+    return f'<pre class="tex2jax_ignore mathjax_ignore">{html.escape(text)}</pre>'

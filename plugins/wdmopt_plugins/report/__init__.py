@@ -1,1 +1,1 @@
-"""Reports: a result as a page, a picture or a workbook."""
+"""Reports: a result as a page, a picture, a workbook, a GIS layer or GNPy's requests."""

@@ -165,9 +165,12 @@ def _items(plan: Plan, by_service: bool) -> Iterator[Item]:
 
 def _path_item(plan: Plan, path: Path) -> Item:
     ids = plan.network.ids
-    turn = -1 if plan.two_way and ids[path.source] > ids[path.target] else 1
-    sites, wavelengths = path.sites[::turn], path.wavelengths[::turn]
-    ends, route = (ids[path.source], ids[path.target])[::turn], tuple(ids[site] for site in sites)
+    direction = -1 if plan.two_way and ids[path.source] > ids[path.target] else 1
+    sites, wavelengths = path.sites[::direction], path.wavelengths[::direction]
+    ends, route = (
+        (ids[path.source], ids[path.target])[::direction],
+        tuple(ids[site] for site in sites),
+    )
     parts = [" > ".join(plan.names[site] for site in sites), path.mode]
     if path.width and not wavelengths:
         parts.append(f"slots {path.slot}-{path.slot + path.width - 1}")

@@ -40,10 +40,10 @@ def money_column(plan: Plan, name: str, values: Iterable[float | None]) -> Colum
     return Column(titled(name, plan.review.currency), "money", list(values))
 
 
-def some(names: Sequence[Any], most: int = _MAX_NAMED) -> str | None:
+def some(names: Sequence[Any], limit: int = _MAX_NAMED) -> str | None:
     """The first of a list that may be too long for a cell."""
-    more = len(names) - most
-    return ", ".join(map(str, names[:most])) + f" and {more:,} more" * (more > 0) or None
+    more = len(names) - limit
+    return ", ".join(map(str, names[:limit])) + f" and {more:,} more" * (more > 0) or None
 
 
 def with_own(columns: Iterable[Column], extras: Sequence[Mapping[str, Any]]) -> Iterator[Column]:

@@ -16,7 +16,7 @@ from wdmopt_plugins.report.layout import Pairs, completed, laid_out, on_circle
 Points = NDArray[np.float64]
 WIDTH = 800.0
 _MAX_HEIGHT, _MIN_HEIGHT, _SMALL_HEIGHT = 720.0, 220.0, 480.0
-_MARGIN, _WIDEST_MARGIN = 40.0, 120.0
+_MARGIN, _MAX_MARGIN = 40.0, 120.0
 _SPREAD, _FEW_SITES = 7.0, 20
 
 
@@ -85,7 +85,7 @@ class Frame:
             np.clip(
                 self._label_widths[side * x >= 0.4 * wide].max(initial=0) + 14,
                 _MARGIN,
-                _WIDEST_MARGIN,
+                _MAX_MARGIN,
             )
             for side in (-1, 1)
         )

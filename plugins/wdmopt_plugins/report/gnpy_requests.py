@@ -7,7 +7,7 @@ from typing import Any
 
 from wdmopt import InputError, Network, Problem, Report, Review
 from wdmopt.toolkit import units
-from wdmopt_plugins.readers.gnpy.requests import ANCHOR_THZ, NAMES, STEP_THZ, path_request
+from wdmopt_plugins.readers.gnpy.requests import NAMES, grid_steps, path_request
 
 _REFUSAL = "Cannot write GNPy's path requests:"
 
@@ -60,12 +60,8 @@ def _names(problem: str, network: Network) -> Mapping[str, Any]:
     return names
 
 
-def _step(frequency: float) -> float:
-    return round((frequency - ANCHOR_THZ) / STEP_THZ, 6)
-
-
 def _first_step(first_frequency: float) -> int:
-    if not (step := _step(first_frequency)).is_integer():
+    if not (step := grid_steps(first_frequency)).is_integer():
         raise InputError(
             f"{_REFUSAL} {first_frequency} THz is not on GNPy's grid, which has steps of 6.25 GHz "
             "from 193.1 THz. Drop --first-frequency."
@@ -92,7 +88,7 @@ class _Requests:
         if None in ends:
             raise InputError(f"{what} ends at a site with no Transceiver. Add one to the topology.")
         low, (lowest, highest) = self._first_step + 2 * slot, self._names["band"]
-        if low < _step(lowest) or low + 2 * width > _step(highest):
+        if low < grid_steps(lowest) or low + 2 * width > grid_steps(highest):
             raise InputError(
                 f"{what} lies outside the equipment's band, {lowest} to {highest} THz. Drop "
                 "--first-frequency and --slots."

@@ -13,10 +13,10 @@ from wdmopt_plugins.report.frame import WIDTH, Points
 FONT_SIZE = 11.5
 SIDES = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
 """Where a label may stand, best first."""
-_LONGEST, _MAX_LINES = 28, 4000
+_MAX_LENGTH, _MAX_LINES = 28, 4000
 _CELL, _MAX_SITES_PER_CELL = 48, 16
 _HALF_HEIGHT = 0.56 * FONT_SIZE
-_ELBOW_ROOM, _COST_OF_DOUBT = 6, 25
+_CLEARANCE, _AMBIGUITY_COST = 6, 25
 """A label within so many pixels of another site could be taken for that site's."""
 
 
@@ -36,7 +36,7 @@ class Box(NamedTuple):
 
 def shortened(name: str) -> str:
     line = " ".join(name.split())
-    return line if len(line) <= _LONGEST else line[: _LONGEST - 1] + "\N{HORIZONTAL ELLIPSIS}"
+    return line if len(line) <= _MAX_LENGTH else line[: _MAX_LENGTH - 1] + "\N{HORIZONTAL ELLIPSIS}"
 
 
 def text_width(text: str) -> float:
@@ -131,12 +131,12 @@ class Labeler:
         options = []
         for site, (x, y) in enumerate(points):
             ranked = []
-            hopeless = markers.count_near(x, y) > _MAX_SITES_PER_CELL
-            for side, box in enumerate(() if hopeless else self._boxes(site, x, y)):
+            crowded = markers.count_near(x, y) > _MAX_SITES_PER_CELL
+            for side, box in enumerate(() if crowded else self._boxes(site, x, y)):
                 inside = box.right <= WIDTH * scale and box.bottom <= self._height * scale
                 if inside and min(box) >= 0 and not markers.meeting(box):
-                    doubt = len(markers.meeting(box.grown(_ELBOW_ROOM)) - {site})
-                    cost = self._ink(box, scale) + _COST_OF_DOUBT * doubt + side / 4
+                    neighbors = len(markers.meeting(box.grown(_CLEARANCE)) - {site})
+                    cost = self._ink(box, scale) + _AMBIGUITY_COST * neighbors + side / 4
                     ranked.append((cost, side, box))
             options.append([(side, box) for _, side, box in sorted(ranked)])
         return options

@@ -61,10 +61,10 @@ def completed(
     given = np.array(list(known.values()))
     span = float(np.ptp(given, axis=0).max()) or 1.0
     graph, placed = _graph(size, pairs), dict(known)
-    for turn, layer in enumerate(list(nx.bfs_layers(graph, list(known)))[1:]):
+    for depth, layer in enumerate(list(nx.bfs_layers(graph, list(known)))[1:]):
         for site in sorted(layer):
             near = np.mean([placed[other] for other in graph[site] if other in placed], axis=0)
-            angle = 2.4 * (len(placed) + turn)  # The golden angle keeps a hub's leaves apart.
+            angle = 2.4 * (len(placed) + depth)  # The golden angle keeps a hub's leaves apart.
             placed[site] = near + 0.07 * span * np.array([np.cos(angle), np.sin(angle)])
     loose = [site for site in range(size) if site not in placed]
     for rank, site in enumerate(loose):

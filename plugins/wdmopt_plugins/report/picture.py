@@ -1,6 +1,5 @@
 """The map as a matplotlib figure, with a panel for each view."""
 
-import functools
 import textwrap
 from typing import Any
 
@@ -27,7 +26,7 @@ from wdmopt_plugins.writers.xml_text import spelled_out
 _PIXELS_PER_INCH = 100
 _POINT = 72 / _PIXELS_PER_INCH
 _MARGIN, _HEAD, _PANEL_TITLE, _LEGEND, _NOTE_LINE = 16, 62, 22, 52, 14
-_TALLEST_STACKED, _MAX_LIMITS = 480, 4
+_MAX_STACKED_HEIGHT, _MAX_LIMITS = 480, 4
 _MUTED, _ALARM = "#5b6775", "#b3261e"
 _DASHES = (0, (4, 3))
 _ARROWHEAD = np.array([6, -5 + 4j, -5 - 4j])
@@ -50,7 +49,7 @@ def picture(review: Review) -> Any:
     changes = changes_of(plan)
     scene = Scene(plan, Extras(plan), changes)
     views = scene.views[:2]
-    columns = len(views) if scene.frame.height > _TALLEST_STACKED else 1
+    columns = len(views) if scene.frame.height > _MAX_STACKED_HEIGHT else 1
     scale = 1.0 if columns == 1 else 0.8
     sides, notes = scene.labeler.place(scale), list(scene.notes)
     notes[:0] = [*(changes.sentences() if changes else ()), *design_limits(plan)[:_MAX_LIMITS]]
@@ -86,8 +85,6 @@ def picture(review: Review) -> Any:
             _draw_legend(axes, scene, view)
             if above:
                 axes.set_title(view.title, loc="left", size=10, weight="bold", color=INK, pad=5)
-    # A notebook knows how to show a figure only once pyplot has been used.
-    figure._repr_png_ = functools.partial(charts.encode, figure, ".png")
     return figure
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 Points = NDArray[np.float64]
 _KM_PER_DEGREE = 111.195
-_WIDEST_REGION = 40.0
+_MAX_REGION_RADIUS = 40.0
 """Degrees from the middle. Up to here, the azimuthal projection stretches by less than 9%."""
 _GRID_STEPS = (30, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
 
@@ -94,4 +94,4 @@ def choose(degrees: Points, link_ends: Sequence[tuple[float, float]]) -> Project
     middle = (float(longitudes[cut] + gaps[cut] / 2 + 180), float(latitude))
     regional = Azimuthal(middle)
     farthest = np.hypot(*regional.project(degrees).T).max() / _KM_PER_DEGREE
-    return regional if farthest <= _WIDEST_REGION else Cylindrical(middle)
+    return regional if farthest <= _MAX_REGION_RADIUS else Cylindrical(middle)

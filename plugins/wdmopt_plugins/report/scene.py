@@ -146,8 +146,8 @@ class Scene:
 
     def _demands(self) -> View:
         demands, index = self.plan.network.demands, self.plan.network.index
-        most = min(_DEMANDS_PER_SITE * len(index), _MAX_ARROWS)
-        drawn = heapq.nlargest(most, demands, key=demands.__getitem__)[::-1]
+        limit = min(_DEMANDS_PER_SITE * len(index), _MAX_ARROWS)
+        drawn = heapq.nlargest(limit, demands, key=demands.__getitem__)[::-1]
         pens, legend = shades([demands[pair] for pair in drawn], 0.7)
         strokes = [
             Stroke(self._arc(index[source], index[target]), pen, arrow=True)

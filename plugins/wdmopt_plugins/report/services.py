@@ -58,12 +58,12 @@ def service_table(plan: Plan) -> Table:
         yield Column("Slots", "number", [service.slots for service in services])
         yield Column(titled("Reach", plan.length_unit), "number", [s.reach for s in services])
         if any(circuits):
-            yield from _carriage(plan, circuits)
+            yield from _routing_columns(plan, circuits)
 
     return Table("Services", "service", list(with_own(columns(), [s.extra for s in services])))
 
 
-def _carriage(plan: Plan, circuits: list[list[Any]]) -> Iterator[Column]:
+def _routing_columns(plan: Plan, circuits: list[list[Any]]) -> Iterator[Column]:
     if any(circuit.backup for own in circuits for circuit in own):
         backed = [shown(any(c.backup for c in own)) if own else None for own in circuits]
         yield Column("Has backup", "text", backed)
@@ -91,7 +91,7 @@ def _length(plan: Plan, chain: Sequence[int]) -> float | None:
 
 
 def failure_table(plan: Plan) -> Table:
-    found, most = plan.failures, _MAX_IDS if plan.services else _MAX_PAIRS
+    found, limit = plan.failures, _MAX_IDS if plan.services else _MAX_PAIRS
 
     def unless_none(title: str, values: list[Any]) -> Column:
         return Column(title, "number", values if any(values) else [])
@@ -103,8 +103,10 @@ def failure_table(plan: Plan) -> Table:
         unless_none("Of which ends there", [failure.ending or None for failure in found]),
         Column(traffic_title(plan, "Switched"), "number", [failure.switched for failure in found]),
         unless_none("Lit channels cut", [len(failure.lit_channels) for failure in found]),
-        Column("Services lost", "text", [some(f.lost_services, most) for f in found], True),
-        Column("Services switched", "text", [some(f.switched_services, most) for f in found], True),
+        Column("Services lost", "text", [some(f.lost_services, limit) for f in found], True),
+        Column(
+            "Services switched", "text", [some(f.switched_services, limit) for f in found], True
+        ),
     ]
     return Table("Failures", "failure", columns)
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from wdmopt.toolkit import is_number, units
+from wdmopt_plugins.readers.gnpy.requests import grid_steps
 from wdmopt_plugins.report.columns import Column, Table, titled
 from wdmopt_plugins.report.fields import Path
 from wdmopt_plugins.report.plan import Plan
 
-_ITU_ANCHOR_THZ, _ITU_STEP_THZ = 193.1, 0.00625
 _BAR_LENGTH, _MAX_CHARTED = 48, 10_000
 _FREE, _PARTLY, _FULL = "\N{LIGHT SHADE}", "\N{MEDIUM SHADE}", "\N{FULL BLOCK}"
 
@@ -47,7 +47,7 @@ def frequency_columns(plan: Plan) -> Iterator[Column]:
 
 def _itu_index(center: float) -> int | None:
     """The n of ITU-T G.694.1's flexible grid, if the center lies on it. Its m is the slots."""
-    steps = (center - _ITU_ANCHOR_THZ) / _ITU_STEP_THZ
+    steps = grid_steps(center)
     return round(steps) if abs(steps - round(steps)) < 1e-4 else None
 
 

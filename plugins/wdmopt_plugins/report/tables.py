@@ -118,15 +118,15 @@ def _wavelength(path: Path) -> int | str | None:
     return path.wavelengths[0] if path.wavelengths else None
 
 
-def _riders(plan: Plan) -> Iterator[Column]:
+def _use_columns(plan: Plan) -> Iterator[Column]:
     """Whether each lightpath works or backs up, and for which of the listed services."""
     circuits = plan.carried.circuits if plan.carried else []
     if any(circuit.backup for circuit in circuits):
-        ridden = {
+        used_as = {
             role: {path for circuit in circuits for path in getattr(circuit, role)}
             for role in ("working", "backup")
         }
-        roles = ([role for role in ridden if k in ridden[role]] for k in range(len(plan.paths)))
+        roles = ([role for role in used_as if k in used_as[role]] for k in range(len(plan.paths)))
         yield Column("Role", "text", [" and ".join(role) or None for role in roles])
     names: list[dict[str, None]] = [{} for _ in plan.paths]
     for own in services.circuits_by_service(plan):
@@ -144,7 +144,7 @@ def _paths(plan: Plan) -> Iterator[Column]:
     yield Column("To", "site", [path.target for path in paths])
     if any(path.lit for path in paths):
         yield Column("Status", "text", ["lit" if path.lit else "new" for path in paths])
-    yield from _riders(plan)
+    yield from _use_columns(plan)
     yield Column("Mode", "text", [signal.get("name") for signal in plan.signals])
     yield Column("Wavelength", "index", list(map(_wavelength, paths)))
     yield from spectrum.frequency_columns(plan)

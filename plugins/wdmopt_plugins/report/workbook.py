@@ -17,7 +17,7 @@ from wdmopt_plugins.report.tables import filled, tables
 from wdmopt_plugins.writers.sheets import MAX_CHARACTERS, MAX_ROWS, Sheet, encode_sheets
 from wdmopt_plugins.writers.xml_text import spelled_out
 
-_LONGEST_TITLE = 27  # Excel takes 31, and openpyxl numbers a title that repeats.
+_MAX_TITLE_LENGTH = 27  # Excel takes 31, and openpyxl numbers a title that repeats.
 _SEPARATED = "[>=1000]#,##0;General"
 _FORMATS = {"percent": "0%", "money": _SEPARATED}
 
@@ -85,5 +85,5 @@ def _sheet(plan: Plan, table: Table) -> Sheet:
         raise InputError(f"{table.title} has more rows than a sheet holds. Write a page instead.")
     rows = list(zip(*(map(_fitted, (c.title, *c.values)) for c in columns), strict=True))
     formats = [_FORMATS.get(column.kind) for column in columns]
-    title = re.sub(r"[\\/*?:\[\]']", " ", spelled_out(table.title))[:_LONGEST_TITLE]
+    title = re.sub(r"[\\/*?:\[\]']", " ", spelled_out(table.title))[:_MAX_TITLE_LENGTH]
     return Sheet(title, rows, formats, filtered=True)

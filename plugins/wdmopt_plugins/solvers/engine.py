@@ -131,10 +131,15 @@ def set_options(name: str, engine: Engine | LpEngine, options: Mapping[str, Any]
         try:
             engine.set_option(key, value)
         except Exception as error:
-            raise InputError(
-                f"{name} does not accept the option {key}={value}. "
-                "Check the name and the value in its manual."
-            ) from error
+            raise option_error(name, key, value) from error
+
+
+def option_error(name: str, key: str, value: Any) -> InputError:
+    """The error for a raw option that a solver rejects."""
+    return InputError(
+        f"{name} does not accept the option {key}={value}. "
+        "Check the name and the value in its manual."
+    )
 
 
 def truth(value: Any) -> bool:

@@ -113,8 +113,10 @@ def settle_unused(model: Any) -> None:
 
     for variable in model.component_data_objects(pyo.Var):
         if variable.value is None:
-            low, high = variable.bounds
-            value = min(
-                max(0, -math.inf if low is None else low), math.inf if high is None else high
-            )
-            variable.set_value(value, skip_validation=True)
+            variable.set_value(nearest_to_zero(variable), skip_validation=True)
+
+
+def nearest_to_zero(variable: Any) -> float:
+    """A value for a variable that is in no row, and so may have any within its bounds."""
+    low, high = variable.bounds
+    return float(min(max(0, -math.inf if low is None else low), math.inf if high is None else high))

@@ -1,4 +1,4 @@
-"""What the four solvers share.
+"""What the built-in solvers share.
 
 Pyomo's own solver interfaces differ in what they accept, raise and report, and offer no common
 way to watch or interrupt a solve. So Pyomo writes the model as an LP file, which every library

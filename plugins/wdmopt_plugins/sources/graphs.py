@@ -13,7 +13,7 @@ class _Family(NamedTuple):
     build: Callable[..., Any]
     """Takes the networkx module, then the sizes."""
     sizes: str = ""
-    least: int = 1
+    min_size: int = 1
     extent: Callable[..., tuple[int, int]] = lambda: (0, 0)
     """Nodes and links, known before anything is built."""
 
@@ -73,9 +73,9 @@ def _sizes(name: str, text: str) -> list[int]:
         sizes = [int(part) for part in text.split(",")]
     except ValueError:
         sizes = []
-    if len(sizes) != len(family.sizes.split(",")) or min(sizes) < family.least:
+    if len(sizes) != len(family.sizes.split(",")) or min(sizes) < family.min_size:
         raise InputError(
-            f"Write graph:{name}:{family.sizes} with whole numbers from {family.least}, "
+            f"Write graph:{name}:{family.sizes} with whole numbers from {family.min_size}, "
             f"not {text!r}."
         )
     nodes, links = family.extent(*sizes)

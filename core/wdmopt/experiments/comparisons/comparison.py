@@ -1,6 +1,5 @@
 """What ``compare`` found, as a table in each format."""
 
-import html
 import os
 from collections import defaultdict
 from collections.abc import Sequence
@@ -195,7 +194,7 @@ class Comparison:
         return self.text().rstrip()
 
     def _repr_html_(self) -> str:
-        return f'<pre class="tex2jax_ignore mathjax_ignore">{html.escape(self.text())}</pre>'
+        return tables.notebook_html(self.text())
 
     def _for_people(self) -> tuple[list[str], list[list[Any]], list[str]]:
         rows = self.rows()

@@ -24,9 +24,8 @@ def digest(grid: Grid, analysis: Analysis, ran: int) -> str:
     shown = cells[:_MAX_CELLS]
     rows = [[*map(cell.factors.get, names), *_figures(cell, measures)] for cell in shown]
     fits = [fit for fit in analysis.fits if fit["measure"] == "objective"]
-    notes = [f"... and {len(cells) - _MAX_CELLS:,} more rows in means.csv."] * (
-        len(cells) > _MAX_CELLS
-    )
+    hidden = len(cells) - len(shown)
+    notes = [f"... and {hidden:,} more rows in means.csv."] if hidden else []
     if any(cell.count(measure) and cell.missing(measure) for cell in shown for measure in measures):
         notes.append("(n of m): A mean over only some of the runs, so not comparable with others.")
     notes += (_fit_line(fit, objective_name, analysis.swept) for fit in fits[:_MAX_FITS])

@@ -10,7 +10,7 @@ from typing import Any
 
 from wdmopt import registry
 from wdmopt.base import files, parameters
-from wdmopt.base.errors import InputError
+from wdmopt.base.errors import InputError, blaming
 from wdmopt.data.network import is_number
 from wdmopt.data.result import Sense
 from wdmopt.engine.bound_runs import find_any_method, is_bound
@@ -23,7 +23,6 @@ from wdmopt.experiments.studies.best_known import BestKnown
 from wdmopt.experiments.studies.inputs import (
     READING_KEYS,
     Input,
-    blaming,
     file_or_word,
     parse_inputs,
 )
@@ -108,7 +107,7 @@ class Grid:
         if isinstance(source, Mapping):
             return Grid(source, Path(), runs_here, alone)
         path = Path(source)
-        with reading.blaming(path):
+        with blaming(path):
             try:
                 description = tomllib.loads(
                     files.read_text(path)[0].replace("\r\n", "\n").replace("\r", "\n")

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from wdmopt import registry
-from wdmopt.base.errors import InputError
+from wdmopt.base.errors import InputError, blaming
 from wdmopt.data.network import Network
 from wdmopt.experiments.studies import axes
 from wdmopt.experiments.studies.axes import Axes
@@ -189,16 +189,6 @@ def _listed(path: Path, only: Any, how: Axes, parameters: Collection[str]) -> li
     if not inputs:
         raise InputError(f"No input or name in {path} fits {only!r}.")
     return inputs
-
-
-@contextlib.contextmanager
-def blaming(where: str | None) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        if where is None:
-            raise
-        raise InputError(f"{where}: {error}") from error
 
 
 def value_of_cell(text: str) -> Any:

@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from wdmopt.base import files
-from wdmopt.base.errors import InputError
-from wdmopt.io import reading
+from wdmopt.base.errors import InputError, blaming
 
 _INPUT_HEADINGS = ("input", "file", "instance", "name")
 _BEST_HEADINGS = ("best_known", "best", "bks")
@@ -40,13 +39,12 @@ def check_best_known(value: Any) -> float | None:
 
 
 def read_instance_list(path: Path) -> list[ListedInstance]:
-    with reading.blaming(path):
+    with blaming(path):
         text = files.read_text(path)[0].lstrip()
         delimiter = max(",;\t", key=text.partition("\n")[0].count)
         try:
-            header, *lines = [*csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)] or [
-                []
-            ]
+            rows = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
+            header, lines = next(rows, []), list(rows)
         except csv.Error as error:
             raise InputError(f"Not a CSV file: {error}.") from error
         header = [re.sub(r"[\s-]+", "_", heading.strip().lower()) for heading in header]
@@ -62,10 +60,8 @@ def read_instance_list(path: Path) -> list[ListedInstance]:
         if any(cells[len(header) :]):
             raise InputError(f"{where}: It has more cells than headings. Quote text with commas.")
         if row := {key: cell for key, cell in zip(header, cells, strict=False) if cell}:
-            try:
+            with blaming(where):
                 listed.append(_listed(where, row))
-            except InputError as error:
-                raise InputError(f"{where}: {error}") from error
     if not listed:
         raise InputError(f"{path} lists no instance.")
     return listed

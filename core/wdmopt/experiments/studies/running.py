@@ -1,6 +1,5 @@
 """``study``: run a grid, resuming from its folder, and summarize it."""
 
-import html
 import logging
 import os
 from collections.abc import Callable, Iterator, Mapping
@@ -21,7 +20,7 @@ from wdmopt.experiments.studies.digest import digest
 from wdmopt.experiments.studies.grid import Grid
 from wdmopt.experiments.studies.instance_table import instance_table
 from wdmopt.experiments.studies.profiles import Profiles
-from wdmopt.io import frames
+from wdmopt.io import frames, tables
 from wdmopt.io.grouped_tables import GroupedTable
 
 _log = logging.getLogger(__name__)
@@ -175,7 +174,7 @@ class StudySummary(Study):
         return self._profiles.draw()
 
     def _repr_html_(self) -> str:
-        return f'<pre class="tex2jax_ignore mathjax_ignore">{html.escape(self.text)}</pre>'
+        return tables.notebook_html(self.text)
 
 
 @guarding_inputs()

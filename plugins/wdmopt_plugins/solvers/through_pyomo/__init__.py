@@ -7,9 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from wdmopt import InputError, Solver, SolverError, SolverOutcome, SolverSettings
+from wdmopt import Solver, SolverError, SolverOutcome, SolverSettings
 from wdmopt.toolkit import did_you_mean
 from wdmopt_plugins.solvers.attempts import ModelSolve
+from wdmopt_plugins.solvers.engine import option_error
 from wdmopt_plugins.solvers.lp_solver import check_degree, minimized_objective
 from wdmopt_plugins.solvers.through_pyomo.dialects import dialect_of
 from wdmopt_plugins.solvers.through_pyomo.pyomo_engine import PyomoEngine, pyomo_logs_hidden
@@ -68,10 +69,7 @@ class ThroughPyomo(Solver):
                 except SolverError:
                     accepted = False
             if not accepted:
-                raise InputError(
-                    f"{self.name} does not accept the option {key}={value}. "
-                    "Check the name and the value in its manual."
-                )
+                raise option_error(self.name, key, value)
 
     def solve(self, model: Any, settings: SolverSettings) -> SolverOutcome:
         from wdmopt_plugins.solvers.lps import duals

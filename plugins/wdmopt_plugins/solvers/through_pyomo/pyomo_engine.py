@@ -12,7 +12,7 @@ from typing import Any
 from wdmopt import SolverError, SolverSettings
 from wdmopt_plugins.solvers.claims import MAX_VIOLATION, OptionEffects
 from wdmopt_plugins.solvers.engine import MAX_INT, Answer, Ending, Engine, Watcher
-from wdmopt_plugins.solvers.lp_file import LpFile
+from wdmopt_plugins.solvers.lp_file import LpFile, nearest_to_zero
 from wdmopt_plugins.solvers.through_pyomo.dialects import Dialect
 
 _ENDINGS: dict[str, Ending] = {
@@ -212,11 +212,7 @@ class PyomoEngine(Engine):
 
 
 def _value_of(variable: Any) -> float:
-    """A variable that the solver has not set is in no row, so any value in its bounds serves."""
-    if variable.value is not None:
-        return float(variable.value)
-    low, high = variable.bounds
-    return float(min(max(0, -math.inf if low is None else low), math.inf if high is None else high))
+    return nearest_to_zero(variable) if variable.value is None else float(variable.value)
 
 
 def _last_number(pattern: str | None, log: str) -> int | None:
