@@ -172,3 +172,9 @@ def test_a_study_names_sheets_columns_and_matrices():
     assert [network.links[0].dist for network in swept] == [190, None]
     named = networks("extra_sheet.xlsx", {"sheet": {"traffic": "none"}})
     assert not named[0].demands
+
+
+def test_a_matrix_with_its_labels_on_the_right_is_not_taken_for_links_from_a_to_b(tmp_path):
+    (path := tmp_path / "m.csv").write_text("C,B,A,\n1000,40.5,0,A\n5,0,25,B\n0,0,10,C\n")
+    with pytest.raises(wdmopt.InputError, match="row labels last"):
+        wdmopt.read(path)

@@ -6,7 +6,7 @@ from typing import Any
 
 from wdmopt.data import synonyms, units
 from wdmopt.data.elements import is_number
-from wdmopt.data.foreign.values import Item, is_absent, keys_of
+from wdmopt.data.foreign.values import Item, as_number, is_absent, keys_of
 from wdmopt.data.synonyms import Fit
 
 _SPAN_WORDS = {"span", "spans", "segment", "segments", "section", "sections"}
@@ -57,7 +57,7 @@ def _total(spans: list[Any], key: str) -> dict[str, Any]:
         spans = [{"_".join(["length", *unit]): span} for span in spans]
     if (heading := _length_key(spans[0])) is None:
         return {}
-    lengths = [span.get(heading) for span in spans]
+    lengths = [as_number(span.get(heading)) for span in spans]
     stated = [{k: span[k] for k in _UNIT_KEYS if k in span} for span in spans]
     if any(own != stated[0] for own in stated) or not all(is_number(x) and x >= 0 for x in lengths):
         return {}

@@ -131,6 +131,12 @@ def _is_matrix(listing: Listing) -> bool:
     down, across = {folded(row.cells[0]) for row in rows}, [cell for cell in top[1:] if cell]
     if not any(is_text(row.cell(1)) for row in rows[1:]) and set(top) == down and len(top) > 2:
         return True
+    if (
+        not top[-1]
+        and len(top) > 2
+        and sorted(folded(r.cells[-1]) for r in rows) == sorted(top[:-1])
+    ):
+        raise InputError("The matrix has its row labels last. Move them to the first column.")
     ends = [synonyms.meaning(cell, "links") for cell in listing.header.cells[:2]]
     if [end and end.field for end in ends] == ["source", "target"]:
         letters = all(len(cell) == 1 for cell in top) and len(rows) == len(top) > 2
