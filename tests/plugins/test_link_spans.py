@@ -22,7 +22,11 @@ def in_units(*units):
 @pytest.mark.parametrize(
     ("link", "km", "words"),
     [
-        ({"spans": [{"length": 80, "loss": 16}, {"length": "70.5"}]}, 150.5, "sum of their 'spans'"),
+        (
+            {"spans": [{"length": 80, "loss": 16}, {"length": "70.5"}]},
+            150.5,
+            "sum of their 'spans'",
+        ),
         ({"spans": [{"length_m": 80_000}, {"length_m": 500}]}, 80.5, "sum of their"),
         ({"fiberSegments": [{"Distance (mi)": 10}]}, 10 * MILE, "sum of their 'fiberSegments'"),
         ({"spans": in_units("m", "m")}, 1, "sum of their"),
