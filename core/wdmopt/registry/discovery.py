@@ -121,17 +121,27 @@ def defect_of(plugin: Any, group: str) -> str | None:
     return f"does not implement {', '.join(missing)}" if missing else None
 
 
-def _import(point: metadata.EntryPoint) -> Any:
+@functools.cache
+def _manager_class() -> Any:
+    """stevedore's manager for a single entry point. Making the class costs more than using it."""
     from stevedore import ExtensionManager
-
-    class OnePlugin(ExtensionManager[Any]):
-        def list_entry_points(self) -> list[metadata.EntryPoint]:
-            return [point]
 
     def reraise(manager: Any, failed: metadata.EntryPoint, error: BaseException) -> None:
         raise error  # Left alone, stevedore drops the plugin in silence.
 
-    return OnePlugin(point.group, on_load_failure_callback=reraise)[point.name].plugin
+    class OnePlugin(ExtensionManager[Any]):
+        def __init__(self, point: metadata.EntryPoint) -> None:
+            self._point = point
+            super().__init__(point.group, on_load_failure_callback=reraise)
+
+        def list_entry_points(self) -> list[metadata.EntryPoint]:
+            return [self._point]
+
+    return OnePlugin
+
+
+def _import(point: metadata.EntryPoint) -> Any:
+    return _manager_class()(point)[point.name].plugin
 
 
 def entries(group: str, prefix: str = "") -> Iterator[Entry]:
