@@ -31,7 +31,7 @@ from wdmopt.interfaces.review import Review
 
 def _options() -> list[click.Parameter]:
     method_help = "auto (the default), or a heuristic or formulation; see 'wdmopt list'."
-    threads_help = "Cores to use. Default: up to 4, or 1 with --iterations."
+    threads_help = "Cores to use. Default: all, or 1 with --iterations."
     return [
         click.Option(["--method"], default="auto", metavar="NAME", help=method_help),
         *method_options(),

@@ -23,7 +23,6 @@ from wdmopt.base.errors import (
     describe,
     set_aside,
 )
-from wdmopt.base.machine import available_cores
 from wdmopt.base.parameters import parameter
 from wdmopt.data.result import OPTIMAL_GAP, Progress
 from wdmopt.engine.interrupts import insisting_on_interrupts
@@ -37,16 +36,11 @@ from wdmopt.registry.selection import Named
 
 _log = logging.getLogger(__name__)
 THREAD_NAME = "wdmopt-method"
-_MAX_DEFAULT_THREADS = 4
 _HEARTBEAT_SECONDS = 0.25
 _MIN_WORKING_SECONDS = 0.2
 _GRACE_AFTER_INTERRUPT = 2.0
 _GRACE_FOR_STATISTICS = 0.3
 _GRACE_FOR_LOG = 2.0
-
-
-def default_threads() -> int:
-    return min(available_cores(), _MAX_DEFAULT_THREADS)
 
 
 @dataclass(frozen=True)

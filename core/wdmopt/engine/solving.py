@@ -13,10 +13,11 @@ from typing import Any, cast
 from wdmopt.base import files, parameters
 from wdmopt.base.errors import InputError, describe
 from wdmopt.base.garbage_collection import fewer_collections
+from wdmopt.base.machine import available_cores
 from wdmopt.data.result import OPTIMAL_GAP, Progress, Result, Status, Stop
 from wdmopt.engine import plans
 from wdmopt.engine.checkpoints import Checkpoints
-from wdmopt.engine.coordinator import Coordinator, Limits, default_threads
+from wdmopt.engine.coordinator import Coordinator, Limits
 from wdmopt.engine.interrupts import uninterrupted
 from wdmopt.engine.models import building
 from wdmopt.engine.refining import refine
@@ -72,7 +73,7 @@ def solve(
     seed : int
         With ``iterations`` and one thread, it fixes the design.
     threads : int, optional
-        Default: the available cores, up to four, or one with ``iterations``.
+        Default: the available cores, or one with ``iterations``.
     start : Result, Design or path, optional
         A feasible design to improve on.
     options : mapping, optional
@@ -111,7 +112,7 @@ def solve(
         time_limit=time_limit,
         iterations=iterations,
         seed=seed,
-        threads=threads if threads is not None else 1 if iterations else default_threads(),
+        threads=threads if threads is not None else 1 if iterations else available_cores(),
         gap=gap,
         solver_options=dict(solver_options or {}),
     )

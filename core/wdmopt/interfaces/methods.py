@@ -10,6 +10,8 @@ from wdmopt.interfaces.run import Run
 
 P = TypeVar("P", bound=Problem)
 
+_BYTES_PER_PAIR = 2000.0
+
 Fidelity = Literal["exact", "relaxation", "restriction"]
 """A relaxation's bound holds but its design may not; a restriction is the other way round."""
 
@@ -112,6 +114,21 @@ class Heuristic(Method[P], ABC):
         bool
         """
         return self.concurrent
+
+    def memory(self, problem: P) -> float:
+        """Roughly the bytes that one copy needs. Many run side by side only if they fit.
+
+        Parameters
+        ----------
+        problem : Problem
+            The instance.
+
+        Returns
+        -------
+        float
+            By default, enough for some tables and a design with an entry for each pair of nodes.
+        """
+        return _BYTES_PER_PAIR * len(problem.network.nodes) ** 2
 
     def patience(self, problem: P) -> float:
         """Seconds without improvement before ``auto`` lends its core to the proof.

@@ -18,7 +18,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
-from wdmopt import Heuristic, InputError, Problem, Run, parameter
+from wdmopt import Design, Heuristic, InputError, Problem, Run, parameter
 from wdmopt_formulations.shared.timing import SubmissionTimer, geometric, is_timed
 
 P = TypeVar("P", bound=Problem)
@@ -119,6 +119,11 @@ class Annealer:
     def finished(self, margin: float = 1.2) -> bool:
         """Whether the run has stopped, or has less than ``margin`` times the reserve left."""
         return self.run.stopped() or (self.timed and self.run.lacks(margin * self.reserve))
+
+    def incumbent_below(self, objective: float) -> Design | None:
+        """The best design of all threads, if it beats a search's own by more than rounding."""
+        is_better = self.run.best_objective < objective - 1e-9 * abs(objective)
+        return self.run.best_design if is_better else None
 
     def longer(self, moves: float, max_size: float = 1.0) -> float:
         """The length of the walk that follows one of ``moves``."""

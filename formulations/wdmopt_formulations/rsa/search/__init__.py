@@ -8,6 +8,7 @@ from wdmopt_formulations.rsa import compilation
 from wdmopt_formulations.rsa.instance import too_many_routes
 from wdmopt_formulations.rsa.problem import Rsa
 
+_BYTES_PER_ROUTE, _BYTES_PER_SLOT = 500, 200
 _MAXIMA = {"weight_step": 1000, "weight_decay": 1, "tabu_steps": 1_000_000, "window": 1_000_000}
 
 
@@ -44,6 +45,14 @@ class Search(Heuristic[Rsa]):
 
     def share(self, problem: Rsa) -> float:
         return 1.0
+
+    def memory(self, problem: Rsa) -> float:
+        """The routes on offer, and tables of several times the slots that shortest routes fill."""
+        instance = problem.instance
+        hops = instance.graph.hops[instance.source, instance.target].clip(max=len(instance.ids))
+        filled = float(hops @ instance.least_slots) + instance.lit_top * len(instance.fibers)
+        routes = self.routes * instance.lightpaths
+        return super().memory(problem) / 20 + _BYTES_PER_ROUTE * routes + _BYTES_PER_SLOT * filled
 
     def patience(self, problem: Rsa) -> float:
         return 0.2 + len(problem.requests) / 1000

@@ -23,6 +23,8 @@ from wdmopt_formulations.shared.timing import SubmissionTimer
 
 _SECONDS_PER_CALL = 0.02
 _SUBMISSION_MARGIN = 1.5
+# Steps per request that a thread has to catch up with another, before it takes up that design.
+_STEPS_TO_CATCH_UP = 50
 
 
 class Driver:
@@ -52,6 +54,10 @@ class Driver:
             plan = min(guide.plan, guide.construct(run) or guide.plan, key=lambda plan: plan.slots)
             self._keep(plan)
             yield from self._descend(guide, plan)
+            while not self._over() and run.iterations_left > 0 and run.best_design:
+                self._keep(plan := read_plan(self.problem, run.best_design))
+                guide = Guide(router, ascent, plan, self.routes, self._side_run(0.3))
+                yield from self._descend(guide, guide.plan)
         yield from self._submit()
         ended = run.cut_short or not run.seconds_left or not run.iterations_left
         if ended and run.best_design is None and self.best > (instance.slots or math.inf):
@@ -60,6 +66,7 @@ class Driver:
             )
 
     def _descend(self, guide: Guide, plan: Plan) -> Iterator[Design]:
+        """Until the run is over, or this thread stays behind another."""
         instance, run, placed = self.instance, self.run, plan.placed
         room = room_for(instance, plan.slots)
         search = Ejection(
@@ -67,6 +74,8 @@ class Driver:
         )
         goal, steps = plan.slots, 0
         while not self._over() and run.iterations_left > 0:
+            if run.best_objective < self.best and steps > _STEPS_TO_CATCH_UP * len(instance.kind):
+                return
             known = int(min(self.best, run.best_objective))
             if goal >= known:
                 goal, steps = known - self._stride(known, steps), 0

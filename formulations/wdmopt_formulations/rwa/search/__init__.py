@@ -14,6 +14,7 @@ _MAXIMA = {
     "detour": 1000,
     "wide_probability": 1,
 }
+_BYTES_PER_LIGHTPATH = 2000
 _EJECTION_ONLY = "tabu_steps", "detour", "wide_probability"
 
 
@@ -59,6 +60,10 @@ class Search(Heuristic[Rwa]):
 
     def share(self, problem: Rwa) -> float:
         return 1.0
+
+    def memory(self, problem: Rwa) -> float:
+        """A design and some plans, besides the tables by pair."""
+        return super().memory(problem) / 20 + _BYTES_PER_LIGHTPATH * problem.instance.lightpaths
 
     def patience(self, problem: Rwa) -> float:
         return 0.3 + problem.instance.lightpaths / 250

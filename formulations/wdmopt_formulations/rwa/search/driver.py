@@ -38,6 +38,8 @@ _SUBMISSION_MARGIN = 1.2
 # Steps without progress, per unit of effort, before the search tries for a better bound instead.
 _STEPS_PER_EFFORT = 75_000
 _MAX_EFFORT = 64
+# Steps per lightpath that a thread has to catch up with another, before it takes up that design.
+_STEPS_TO_CATCH_UP = 50
 
 
 def warm_up(instance: Instance) -> None:
@@ -109,6 +111,12 @@ class Driver:
         search = search_for(instance)(instance, guide, plan, run.rng, self.settings)
         goal, steps = self.best, 0
         while not self._over() and run.iterations_left > 0:
+            behind = run.best_objective < self.best
+            if behind and steps > _STEPS_TO_CATCH_UP * instance.lightpaths and run.best_design:
+                plan = with_routes(instance, plan, *read_design(instance, run.best_design))
+                self._keep(plan, wavelengths_of(instance, plan))
+                search = search_for(instance)(instance, guide, plan, run.rng, self.settings)
+                goal, steps = self.best, 0
             known = min(self.best, run.best_objective)
             if goal >= known:
                 goal, steps = max(instance.floor, int(known) - self._stride(int(known), steps)), 0

@@ -41,7 +41,7 @@ def _cost_scales(instance: Instance) -> tuple[float, float]:
 
 
 def improving_plans(problem: SwitchingSites, annealer: Annealer, reheat: float) -> Iterator[Plan]:
-    """Every other walk goes back to the best design, and reheats it only mildly."""
+    """Every other walk goes back to the best design of any thread, and reheats it only mildly."""
     instance, run, options = problem.instance, annealer.run, annealer.options
     plan = first_plan(problem) if run.start is None else instance.plan_of(run.start)
     yield plan
@@ -60,6 +60,10 @@ def improving_plans(problem: SwitchingSites, annealer: Annealer, reheat: float) 
     for number, (moves, seconds) in enumerate(annealer.restarts(instance.size, instance.size)):
         hot, cold = options.start_temperature * site, options.end_temperature * min(site, 3 * link)
         if number % 2 == 0:
+            if design := annealer.incumbent_below(walk.best_cost):
+                plan = instance.plan_of(design)
+                walk = kind(instance, plan, site, random_state(run.rng))
+                submitted = instance.cost(plan)
             walk.return_to_best()
             hot = geometric((cold, reheat * site), run.rng.uniform(0.5, 1))
         elif instance.sites_decide:
