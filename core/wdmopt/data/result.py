@@ -3,7 +3,6 @@
 import functools
 import html
 import os
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
@@ -12,9 +11,8 @@ from typing import Any, Literal
 from wdmopt.base import files
 from wdmopt.base.errors import InputError
 from wdmopt.base.garbage_collection import fewer_collections
-from wdmopt.data.network import Link, Network, is_number
-from wdmopt.data.planning import EARLIER_LIGHTPATHS
-from wdmopt.data.transforms import with_leases
+from wdmopt.data.network import Network, is_number
+from wdmopt.data.result_network import network_as_designed
 
 Design = dict[str, Any]
 """A design is plain JSON data, exactly as it stands in a result record."""
@@ -291,29 +289,10 @@ class Result:
         if self.design is None:
             raise InputError(f"The result is {self.status}, so it has no design to build on.")
         try:
-            network = self.network
-            if (leases := self.design.get("leases", self.metrics.get("leases"))) is not None:
-                network = with_leases(network, set(leases))
-            if "links" in self.design:
-                network = replace(network, links=_designed_links(network, self.design["links"]))
-            paths = [p for p in self.design.get("lightpaths") or () if not p.get("existing")]
-            extra = {k: v for k, v in network.extra.items() if k != EARLIER_LIGHTPATHS}
-            return replace(
-                network,
-                lightpaths=Counter((path["source"], path["target"]) for path in paths),
-                extra=extra | self._kind_of_lightpaths(paths),
-                notices=tuple(map(str, self.caveats)),
-            )
+            network = network_as_designed(self.network, self.design, self.parameters, self.metrics)
+            return replace(network, notices=tuple(map(str, self.caveats)))
         except (KeyError, TypeError, AttributeError) as error:
             raise InputError(f"The result's design is damaged ({error!r}).") from error
-
-    def _kind_of_lightpaths(self, paths: list[dict[str, Any]]) -> dict[str, Any]:
-        """What counts by pair cannot tell the next problem. Empty for plain one-way lightpaths."""
-        # Lightpaths that come with the choice of fibers, or with circuits, are always two-way.
-        duplex = self.parameters.get("duplex") or {"links", "circuits"} & set(self.design or ())
-        backups = Counter((p["source"], p["target"]) for p in paths if p.get("backup"))
-        kind = {"duplex": bool(duplex), "backups": [[*pair, n] for pair, n in backups.items()]}
-        return {EARLIER_LIGHTPATHS: kind} if paths and (duplex or backups) else {}
 
 
 def _check_certificate(stored: Any) -> None:
@@ -327,16 +306,6 @@ def _check_certificate(stored: Any) -> None:
             'The result record is damaged: "certificate" needs a number "bound", a name "by" and '
             'an object "data". Remove it to use the rest of the record.'
         )
-
-
-def _designed_links(network: Network, chosen: list[dict[str, Any]]) -> tuple[Link, ...]:
-    existing = {frozenset((link.source, link.target)): link for link in network.links}
-    links = []
-    for item in chosen:
-        ends = (item["source"], item["target"])
-        link = existing.get(frozenset(ends)) or Link(*ends)
-        links.append(replace(link, fibers=item.get("fibers", 1), dist=item.get("dist", link.dist)))
-    return tuple(links)
 
 
 _NUMBER_OR_NULL = (int, float, type(None))

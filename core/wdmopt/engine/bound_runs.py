@@ -11,8 +11,8 @@ from wdmopt.base import files, parameters
 from wdmopt.base.errors import InputError
 from wdmopt.data.result import Progress, Result, Stop
 from wdmopt.engine.coordinator import Coordinator, Limits
+from wdmopt.engine.recording import versions_of
 from wdmopt.engine.solver_log import start_log
-from wdmopt.engine.solving import _versions
 from wdmopt.engine.state import SolveState
 from wdmopt.interfaces.methods import Bound
 from wdmopt.interfaces.problem import Problem, all_notices, caveats
@@ -97,7 +97,7 @@ def run_bound(
         settings=files.plain(settings | {BOUND_ONLY: True}),
         metrics={},
         history=list(state.history),
-        versions=dict(_versions(chosen_solver.package)),
+        versions=dict(versions_of(chosen_solver.package)),
         network=problem.network,
         design=None,
     )
