@@ -19,3 +19,13 @@ def compile_routing(problem: FiberCost, announce: Callable[[str], None]) -> Inst
         if not linear:
             quick_cost(small, small.frame, small.hops(small.frame), Run())
     return small
+
+
+def compile_ascent(problem: FiberCost, announce: Callable[[str], None]) -> None:
+    """Compile the dual ascent, and the routing of the designs that branching finds."""
+    from wdmopt_formulations.fiber_cost.relaxation.dual import FIRST_STEPS, Dual
+    from wdmopt_formulations.shared.kernels import announcing_compilation
+
+    small = compile_routing(problem, announce)
+    with announcing_compilation(announce):
+        next(Dual(small).ascend(Run(), 1, FIRST_STEPS, 1))

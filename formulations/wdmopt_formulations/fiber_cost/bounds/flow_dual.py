@@ -1,78 +1,86 @@
-"""The bound ``flow-dual``.
+"""The bound ``flow-dual``. The package ``relaxation`` describes its LP."""
 
-Give each pair a potential at every node. Its lightpaths pay at least the potential's rise from
-source to target, less what exceeds their port price on each link that they cross. A link is charged
-that excess from all pairs, so far as it goes beyond the link's own cost.
-"""
-
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wdmopt import Bound, Run, parameter
-from wdmopt_formulations.fiber_cost.bounds.flow_tree import best_tangent
+from wdmopt_formulations.fiber_cost.bounds.pair_flows import pair_flow_bound
+from wdmopt_formulations.fiber_cost.compilation import compile_ascent
 from wdmopt_formulations.fiber_cost.problem import FiberCost
-from wdmopt_formulations.shared.timing import fraction_done, geometric
 
+if TYPE_CHECKING:
+    from wdmopt_formulations.fiber_cost.relaxation.dual import Dual
+
+ROUNDS = 1500
+_PROOFS = 12
+_MAX_NODES_FOR_TREES = 110
 _MAX_WORK_PER_ROUND = 3e7
 _MAX_WORK_IN_AUTO = 7e6
-_STEPS = 0.05, 0.001
-_BLURS = 0.3, 0.01
-_MOMENTUM = 0.85
+_MAX_NODES_TO_TEST_FEASIBILITY = 10
 
 
 def _work(problem: FiberCost) -> int:
     return len(problem.instance.cost) * int(np.count_nonzero(problem.instance.demand)) // 2
 
 
+def has_room_for_trees(problem: FiberCost) -> bool:
+    """The trees' prices grow with the cube of the nodes, however few the candidates and demands."""
+    return problem.instance.size <= _MAX_NODES_FOR_TREES
+
+
+def first_ascent(problem: FiberCost, run: Run, rounds: int) -> tuple["Dual", float]:
+    """The prices after an ascent from nothing, and the best bound on the way."""
+    from wdmopt_formulations.fiber_cost.relaxation.dual import FIRST_STEPS, Dual
+
+    dual, best = Dual(problem.instance, run.best_objective), 0.0
+    for proof in dual.ascend(run, rounds, FIRST_STEPS, _PROOFS):
+        best = max(best, proof.bound)
+        run.report_bound(best)
+    return dual, best
+
+
 @dataclass(frozen=True)
 class FlowDual(Bound[FiberCost]):
-    """A dual ascent on the LP with one flow per pair. It needs no solver."""
+    """A dual ascent on the LP with a tree of routes from every node. It needs no solver.
 
-    rounds: int = parameter(600, help="Steps of the ascent.", minimum=1)
+    Where a design is known, as in ``auto``, it goes on to branch on links.
+    """
+
+    rounds: int = parameter(ROUNDS, help="Steps of the ascent.", minimum=1)
 
     cheap = False
 
     def refusal(self, problem: FiberCost) -> str | None:
-        if _work(problem) > _MAX_WORK_PER_ROUND:
+        if not has_room_for_trees(problem) and _work(problem) > _MAX_WORK_PER_ROUND:
             return "there are too many pairs and candidates. The limit is about 100 nodes."
         return None
 
     def share(self, problem: FiberCost) -> float:
-        return 0.25 if problem.instance.size > 12 and _work(problem) <= _MAX_WORK_IN_AUTO else 0.0
+        if has_room_for_trees(problem):
+            return 0.8 if problem.instance.size <= 60 else 0.5
+        return 0.25 if _work(problem) <= _MAX_WORK_IN_AUTO else 0.0
+
+    def prepare(self, problem: FiberCost, announce: Callable[[str], None]) -> None:
+        if has_room_for_trees(problem):
+            compile_ascent(problem, announce)
 
     def compute(self, problem: FiberCost, run: Run) -> float:
-        from scipy.sparse import csr_array
+        instance = problem.instance
+        if not has_room_for_trees(problem):
+            return pair_flow_bound(instance, run, self.rounds)
+        from wdmopt_formulations.fiber_cost.exact.branching import Branching
 
-        instance, links = problem.instance, problem.instance.links
-        slope, offset = best_tangent(instance)
-        source, target = np.nonzero(np.triu(instance.demand))
-        pairs, count, cost = np.arange(len(source)), len(instance.cost), instance.capped_cost()
-        price = slope * instance.demand[source, target]
-        ends = (np.tile(np.arange(count), 2), np.append(links.a, links.b))
-        incidence = csr_array((np.repeat([1.0, -1.0], count), ends), shape=(count, instance.size))
-        share = cost / instance.size
-        start = links.distances(np.ones(count, dtype=bool), price.mean() + share / 4)
-        potential = (start[:, source] - start[:, target]) / 2
-        scale = float(price.mean() + np.median(share)) or 1.0
-        velocity, best, seconds = np.zeros_like(potential), 0.0, run.seconds_left
-        for round_ in range(self.rounds):
-            rise = incidence @ potential
-            excess = rise - np.clip(rise, -price, price)
-            surplus = np.abs(excess).sum(axis=1) - cost
-            climb = (potential[target, pairs] - potential[source, pairs]).sum()
-            best = max(best, climb - surplus.clip(0).sum() + slope * instance.lightpaths + offset)
-            run.report_bound(best)
-            if run.expired():
-                break
-            progress = fraction_done(round_ / self.rounds, run, seconds)
-            blur = geometric(_BLURS, progress)
-            built = np.clip(surplus / (blur * (cost + scale)) + 0.5, 0, 1)
-            used = np.flatnonzero(built)
-            gradient = -(incidence[used].T @ (np.sign(excess[used]) * built[used, None]))
-            gradient[target, pairs] += 1
-            gradient[source, pairs] -= 1
-            step = scale * geometric(_STEPS, progress)
-            velocity = _MOMENTUM * velocity + step * gradient.clip(-1, 1)
-            potential += velocity
-        return float(best)
+        dual, bound = first_ascent(problem, run, self.rounds)
+        in_doubt = instance.size <= _MAX_NODES_TO_TEST_FEASIBILITY and not instance.allows(
+            instance.frame
+        )
+        if run.best_objective == math.inf and not in_doubt:
+            return bound
+        branching = Branching(problem, run, dual, bound)
+        for design in branching.designs():
+            run.listener.offer(design)
+        return branching.bound

@@ -3,7 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from wdmopt_formulations.fiber_cost.closed_forms import Switch
 from wdmopt_formulations.fiber_cost.instance import Instance
 
 
@@ -12,6 +14,14 @@ class Tangent(NamedTuple):
 
     slope: float
     offset: float
+
+
+def secants(switch: Switch, levels: NDArray[np.float64]) -> tuple[NDArray[np.float64], ...]:
+    """The slopes and offsets of the lines through the cost at whole ports around each level."""
+    ports = np.zeros_like(levels) if switch.linear else np.floor(levels)
+    cost = switch.cost(ports)
+    slopes = switch.cost(ports + 1) - cost
+    return slopes, cost - slopes * ports
 
 
 def tangent_at(instance: Instance, level: float) -> Tangent:

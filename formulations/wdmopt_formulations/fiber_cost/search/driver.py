@@ -35,6 +35,7 @@ class Driver:
             yield from self._try(start)
         price = best_tangent(instance).slope
         for moves, seconds in annealer.restarts(instance.size, instance.size**2):
+            self._adopt_incumbent()
             found = self.fibers
             if instance.switch.linear:
                 found = self._walk(found, price, moves, seconds)
@@ -45,6 +46,12 @@ class Driver:
                 moves /= 2 + instance.size // 10
                 found = self._walk(found, None, moves, annealer.seconds())
             yield from self._try(found)
+
+    def _adopt_incumbent(self) -> None:
+        """Go on from a better design that another thread or method has found."""
+        cost, design = self.run.best_objective, self.run.best_design
+        if design is not None and cost < self.cost * (1 - 1e-9):
+            self.fibers, self.cost = self.instance.links.fibers_of(design["links"]), cost
 
     def _starts(self) -> Iterator[Fibers]:
         problem, instance, run = self.problem, self.instance, self.run

@@ -1,0 +1,173 @@
+"""Branch and bound over the candidates, best bound first, with the dual ascent at every node."""
+
+import heapq
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wdmopt import Design, Infeasible, Run
+from wdmopt_formulations.fiber_cost.exact.routes import route_exactly
+from wdmopt_formulations.fiber_cost.problem import FiberCost
+from wdmopt_formulations.fiber_cost.relaxation.dual import Dual, Mask, Proof, Snapshot
+from wdmopt_formulations.fiber_cost.routing import Routing
+
+_ROUNDS = 160
+_STEPS = 0.02, 0.002
+_PROOFS = 3
+_MAX_SNAPSHOT_BYTES = 2e8
+_MAX_FRACTIONS_TO_ROUND = 1.0
+_ROUNDING_ERROR = 1e-12
+
+
+@dataclass(order=True)
+class _Node:
+    """The designs with all links of ``lower``, and none outside ``upper``."""
+
+    bound: float
+    lower: Mask = field(compare=False)
+    upper: Mask = field(compare=False)
+    prices: Snapshot = field(compare=False)
+    branch: tuple[int, int, float] | None = field(default=None, compare=False)
+    """The link that was just decided, as 0 or 1, and how far that is from its x before."""
+
+
+class _PseudoCosts:
+    """How much the bound has risen per unit of x, when a link was left out and when built."""
+
+    def __init__(self, cost: NDArray[np.float64]) -> None:
+        self.prior = cost + np.median(cost) + (not cost.any())
+        self.rises, self.counts = np.zeros((2, 2, len(cost)))
+
+    def record(self, link: int, value: int, distance: float, rise: float) -> None:
+        self.rises[value, link] += rise / max(distance, 0.05)
+        self.counts[value, link] += 1
+
+    def scores(self, built: NDArray[np.float64]) -> NDArray[np.float64]:
+        ratio = (self.rises.sum() / (self.counts @ self.prior).sum()) if self.rises.any() else 1.0
+        down, up = (self.rises + ratio * self.prior) / (self.counts + 1)
+        return np.asarray(down * (built + 1e-3) * up * (1.001 - built))
+
+
+class Branching:
+    """Searches from a dual that has done its first ascent, until no node is left or time is."""
+
+    def __init__(self, problem: FiberCost, run: Run, dual: Dual, bound: float) -> None:
+        self.instance, self.run, self.dual = problem.instance, run, dual
+        self._integral, self._objective = problem.integral, math.inf
+        self._root = dual.snapshot()
+        self._max_snapshots = _MAX_SNAPSHOT_BYTES / sum(array.nbytes for array in self._root)
+        self._open = [_Node(bound, dual.lower.copy(), dual.upper.copy(), self._root)]
+        self._pseudo_costs = _PseudoCosts(self.instance.capped_cost(run.best_objective))
+        self._priced: set[bytes] = set()
+        self._unsettled = math.inf
+        """The least bound of a topology whose routes were too many to try."""
+
+    @property
+    def objective(self) -> float:
+        """That of the best design known."""
+        return min(self._objective, self.run.best_objective)
+
+    @property
+    def bound(self) -> float:
+        return min(self.objective, self._unsettled, self._open[0].bound if self._open else math.inf)
+
+    @property
+    def _cutoff(self) -> float:
+        """A node with this bound holds no better design."""
+        return self.objective * (1 - _ROUNDING_ERROR) - 0.9 * self._integral
+
+    def designs(self) -> Iterator[Design]:
+        """Each node is an iteration. Raises ``Infeasible`` if the search ends without a design."""
+        while self._open and not self.run.stopped():
+            node = heapq.heappop(self._open)
+            if node.bound >= self._cutoff:
+                self._open.clear()
+            else:
+                yield from self._visit(node)
+                self.run.count()
+            if self.bound == math.inf:
+                raise Infeasible("Branching proved that no design meets the limits.")
+            self.run.report_bound(self.bound)
+
+    def _visit(self, node: _Node) -> Iterator[Design]:
+        lower, upper = node.lower, node.upper
+        if not self._propagate(lower, upper):
+            return
+        if (lower != upper).any():
+            proof = self._ascend(node)
+            if node.bound >= self._cutoff:
+                return
+            built = self.dual.built
+            if np.minimum(built, 1 - built).sum() < _MAX_FRACTIONS_TO_ROUND:
+                yield from self._price(built > 0.5)
+            decided = (lower != upper) & (proof.bound + abs(proof.reduced_cost) >= self._cutoff)
+            lower[decided] = upper[decided] = proof.reduced_cost[decided] < 0
+            if not self._propagate(lower, upper):
+                return
+            if (lower != upper).any():
+                self._branch(node, built)
+                return
+        yield from self._price(lower, node.bound)
+
+    def _propagate(self, lower: Mask, upper: Mask) -> bool:
+        """Decide what the degrees force. False if they cannot be met."""
+        links, most = self.instance.links, self.instance.max_degree
+        need = 1 + links.survivable
+        while True:
+            certain, possible, free = links.degrees(lower), links.degrees(upper), lower != upper
+            if certain.max() > most or possible.min() < need:
+                return False
+            if (forced := free & (np.minimum(possible[links.a], possible[links.b]) == need)).any():
+                lower |= forced
+            elif (barred := free & (np.maximum(certain[links.a], certain[links.b]) == most)).any():
+                upper &= ~barred
+            else:
+                return self.dual.cuts_allow(upper)
+
+    def _ascend(self, node: _Node) -> Proof:
+        dual, inherited = self.dual, node.bound
+        dual.lower, dual.upper = node.lower, node.upper
+        dual.restore(node.prices)
+        proofs = []
+        for proof in dual.ascend(self.run, _ROUNDS, _STEPS, _PROOFS):
+            proofs.append(proof)
+            node.bound = max(node.bound, proof.bound)
+            if node.bound >= self._cutoff:
+                break
+        if node.branch is not None:
+            self._pseudo_costs.record(*node.branch, min(node.bound, self.objective) - inherited)
+        return max(proofs, key=lambda proof: proof.bound)
+
+    def _branch(self, node: _Node, built: NDArray[np.float64]) -> None:
+        link = int(
+            np.where(node.lower != node.upper, self._pseudo_costs.scores(built), -1).argmax()
+        )
+        prices = self.dual.snapshot() if len(self._open) < self._max_snapshots else node.prices
+        for value in (0, 1):
+            lower, upper = node.lower.copy(), node.upper.copy()
+            lower[link] = upper[link] = value
+            branch = link, value, abs(value - built[link])
+            heapq.heappush(self._open, _Node(node.bound, lower, upper, prices, branch))
+
+    def _price(self, chosen: Mask, leaf_bound: float | None = None) -> Iterator[Design]:
+        """Yield a topology's design if it is the best so far. A leaf is routed exactly."""
+        instance, key = self.instance, np.packbits(chosen).tobytes()
+        if key in self._priced and (leaf_bound is None or instance.switch.linear):
+            return
+        self._priced.add(key)
+        fibers = np.maximum(chosen, instance.links.kept)
+        if not instance.allows(fibers):
+            return
+        fiber, routing = instance.cost[chosen].sum(), Routing(instance, fibers, self.run)
+        if leaf_bound is not None and not instance.switch.linear:
+            bound = max(
+                leaf_bound, fiber + route_exactly(routing, self.objective - fiber, self.run)
+            )
+            if bound < min(self._cutoff, fiber + routing.cost):
+                self._unsettled = min(self._unsettled, bound)
+        if fiber + routing.cost < self.objective:
+            self._objective = fiber + routing.cost
+            yield routing.design()
