@@ -11,7 +11,6 @@ from wdmopt_formulations.logical_topology.models.candidates import bundled_candi
 from wdmopt_formulations.logical_topology.problem import LogicalTopology
 
 _MAX_NODES = 100
-_MAX_NODES_IN_AUTO = 12
 
 
 def too_large_for_lp(problem: LogicalTopology) -> str | None:
@@ -57,7 +56,7 @@ class IterativeLp(Bound[LogicalTopology]):
         return too_large_for_lp(problem)
 
     def share(self, problem: LogicalTopology) -> float:
-        return 0.1 if problem.instance.size <= _MAX_NODES_IN_AUTO else 0.0
+        return 0.0  # ``short-paths`` proves more, in less time.
 
     def compute(self, problem: LogicalTopology, run: Run) -> float:
         instance = problem.instance
