@@ -68,6 +68,13 @@ def test_bounds_lie_below_and_heuristics_above(case):
         assert value(wdmopt.solve(problem, method)) >= optimum * (1 - 1e-6)
 
 
+def test_branch_and_bound_is_exact_but_for_a_wavelength_limit(case):
+    problem, optimum = case
+    (bound,) = wdmopt.bounds(problem, "branch-and-bound", time_limit=120).values()
+    assert bound <= optimum
+    assert problem.wavelengths or bound == pytest.approx(optimum)
+
+
 def test_relabeling_and_rescaling_leave_the_optimum(case):
     problem, optimum = case
     network, factor = problem.network, 1e9 if problem.degree == 1 else 1e-7

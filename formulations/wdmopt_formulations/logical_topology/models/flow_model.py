@@ -8,6 +8,7 @@ import numpy as np
 
 from wdmopt import Design, Fidelity, Formulation, Run
 from wdmopt_formulations.logical_topology import audit, compilation, routing
+from wdmopt_formulations.logical_topology.enumeration.effort import topology_digits
 from wdmopt_formulations.logical_topology.instance import Instance
 from wdmopt_formulations.logical_topology.models.candidates import Candidate
 from wdmopt_formulations.logical_topology.models.decomposition import decompose
@@ -23,7 +24,9 @@ from wdmopt_formulations.shared.commodities import Commodity
 
 # Past these sizes the solvers rarely prove anything within a run, and then not even bound it.
 _SMALL_MODEL = 2500
-_LARGEST_USEFUL_MODEL = 10_000
+_MAX_USEFUL_MODEL = 10_000
+# Among more topologies than this (8 sites at any degree), they do not beat the other bounds.
+_MAX_USEFUL_DIGITS = 9.3
 
 
 def build_flow_model(
@@ -109,7 +112,10 @@ class FlowModel(Formulation[LogicalTopology]):
 
     def share(self, problem: LogicalTopology) -> float:
         size = self.size(problem)
-        if size > _LARGEST_USEFUL_MODEL:
+        # Only a model that is exact under a limit knows something that those bounds do not.
+        knows_more = problem.instance.limited and self.fidelity(problem) == "exact"
+        few = topology_digits(problem.instance) <= _MAX_USEFUL_DIGITS
+        if size > _MAX_USEFUL_MODEL or not (few or knows_more):
             return 0.0
         if size > _SMALL_MODEL:
             return 0.2 * _SMALL_MODEL / size
