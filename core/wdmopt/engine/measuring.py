@@ -13,6 +13,7 @@ from wdmopt.engine.child import Channel
 from wdmopt.engine.isolation import adopt, await_answer, environment_for
 from wdmopt.engine.models.building import build
 from wdmopt.engine.processes import Pool, pickled
+from wdmopt.engine.worker import load_pyomo
 from wdmopt.interfaces.methods import Formulation
 from wdmopt.interfaces.problem import Problem
 from wdmopt.interfaces.run import Run
@@ -40,6 +41,7 @@ def measure_apart(
 def _measure(
     channel: Channel, plugins: bytes, job: bytes, settings: SolverSettings
 ) -> dict[str, Any]:
+    load_pyomo()
     import pyomo.environ as pyo
 
     adopt(plugins)

@@ -5,13 +5,17 @@ and sometimes crash.
 """
 
 import contextlib
+import functools
+import gc
 import importlib
+import sys
 import time
 from collections.abc import Callable, Hashable
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from wdmopt.base import files
+from wdmopt.base.garbage_collection import fewer_collections
 from wdmopt.data.result import Sense, sign_of
 from wdmopt.engine.child import Channel
 from wdmopt.engine.processes import Pool, Process
@@ -74,8 +78,23 @@ def warm_up(
 
 
 def _load(_: Channel, package: str | None, methods: list[Method[Any]], problem: Problem) -> None:
-    load_libraries("pyomo.environ", package)
+    load_pyomo()
+    load_libraries(package)
     prepare_quietly(methods, problem, lambda text: None)
+
+
+@functools.cache
+def load_pyomo() -> None:
+    """Import Pyomo in a worker process, in half the usual time."""
+    if "scipy" not in sys.modules:
+        from pyomo.common import dependencies
+
+        # This hook would import most of SciPy, which loads its parts on first use anyway.
+        with contextlib.suppress(AttributeError):
+            dependencies.scipy_available._callback = None
+    with fewer_collections():
+        importlib.import_module("pyomo.environ")
+        gc.freeze()  # These objects live as long as the process.
 
 
 def load_libraries(*modules: str | None) -> None:
@@ -127,6 +146,7 @@ def _perform(
     known: tuple[Design | None, float, float, float],
     arguments: dict[str, Any],
 ) -> bool:
+    load_pyomo()
     relay = _Relay(channel, problem.sense)
     relay.design, relay.objective, relay.bound, relay.certified_bound = known
     run = Run(**arguments, time_limit=deadline - time.monotonic(), listener=relay)

@@ -102,6 +102,7 @@ def _save(figure: Any, folder: Path, stem: str) -> list[str]:
     names = [stem + suffix for suffix in _PICTURE_SUFFIXES]
     for name in names:
         charts.save(figure, folder / name)
+        figure.set_layout_engine(None)  # The layout stands, and takes longer than the drawing.
     return names
 
 
