@@ -13,7 +13,7 @@ from wdmopt_formulations.rsa import Rsa
 LIT_RING = replace(wdmopt.read("graph:ring:3"), existing=[Channel("0", "1", ("0", "1"), 4, 4)])
 PROBLEMS = [
     wdmopt.problem("logical-topology", "metro:nodes=4,seed=1", degree=2),
-    wdmopt.problem("logical-topology", "mesh:nodes=4,seed=1", degree=3, wavelengths=3),
+    wdmopt.problem("logical-topology", "mesh:nodes=4,seed=4", degree=3, wavelengths=3),
     wdmopt.problem("rwa", "graph:ring:5"),
     wdmopt.problem("rwa", LIT_RING, protection=1, disjoint="node"),
     wdmopt.problem("rwa", "graph:star:4", duplex=True, routing="shortest"),

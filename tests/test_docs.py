@@ -36,6 +36,21 @@ def test_a_page_can_be_followed(page, tmp_path):
     assert "Traceback" not in Reader(tmp_path).follow(page)
 
 
+@pytest.mark.parametrize(
+    ("block", "words"),
+    [
+        ("sh\nwdmopt inspect six-node\nwdmopt inspect absent.json", "no such file"),
+        ("python\nprint(name_from_the_block_before)", "NameError"),
+        ("python\nimport warnings; warnings.warn('loud')", "loud"),
+    ],
+)
+def test_a_block_that_fails_or_warns_fails_its_page(block, words, tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text(f"```python\nname_from_the_block_before = 1\n```\n```{block}\n```\n")
+    with pytest.raises(AssertionError, match=words):
+        Reader(tmp_path).follow(page)
+
+
 def test_the_planners_tutorial_keeps_its_promises(tmp_path):
     page = DOCS / "tutorials" / "planning.md"
     Reader(tmp_path).follow(page)

@@ -1,5 +1,7 @@
 import pytest
 
+from wdmopt.io import charts
+
 
 @pytest.fixture
 def install(tmp_path, monkeypatch):
@@ -31,3 +33,9 @@ def cover(install):
         return install("toy", problems={"cover": "tests.core.toy:Cover"}, **methods)
 
     return install_cover
+
+
+@pytest.fixture
+def unrendered(monkeypatch):
+    """Pictures are composed, but saved as empty files. Rendering one takes about a second."""
+    monkeypatch.setattr(charts, "encode", lambda figure, suffix: b"")

@@ -9,6 +9,7 @@ from wdmopt.experiments.runs import runners
 pytest.importorskip("distributed")
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(tmp_path):
     wdmopt.write(wdmopt.read("waxman:nodes=14,seed=9"), path := tmp_path / "own.json")
 

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import time
 
 import pyomo.environ as pyo
@@ -30,3 +32,13 @@ def test_both_ways_to_the_lp_value_agree(sense, optimum):
 def test_extreme_numbers_are_left_to_the_solver_plugin():
     matrix = measuring._matrix_form(model_of(pyo.minimize, scale=1e-9))
     assert measuring._plain_relaxation(matrix, time.monotonic() + 60) is None
+
+
+def test_a_worker_loads_pyomo_without_most_of_scipy_which_pyomo_can_still_reach():
+    script = (
+        "import sys; from wdmopt.engine.worker import load_pyomo; load_pyomo()\n"
+        "import scipy.sparse; from pyomo.common.dependencies import scipy\n"
+        "print('scipy.stats' in sys.modules, scipy.spatial.__name__)"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert printed == "False scipy.spatial\n"

@@ -1,5 +1,6 @@
 """A formulation's model in the user's hands: changed and solved, or exported and solved."""
 
+import functools
 import math
 import re
 
@@ -91,6 +92,17 @@ def instance_for(name):
     return next(p for p in fitting if not selection.refusal(formulation, p)), method
 
 
+@functools.cache
+def optimum_of_model(name):
+    problem, method = instance_for(name)
+    model = wdmopt.build(problem, method)
+    direct = registry.load("solvers", "scip")().solve(model, wdmopt.SolverSettings())
+    optimum = direct.objective * model.formulation.objective_unit(problem)
+    if model.formulation.fidelity(problem) == "exact":
+        assert wdmopt.solve(problem, method, solver="scip").objective == pytest.approx(optimum)
+    return optimum
+
+
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 @pytest.mark.parametrize("name", registry.names("formulations"))
 def test_the_exported_file_has_the_models_optimum(name, suffix, tmp_path, caplog):
@@ -98,11 +110,7 @@ def test_the_exported_file_has_the_models_optimum(name, suffix, tmp_path, caplog
     path = tmp_path / f"model{suffix}"
     wdmopt.export(problem, method, path)
     assert not caplog.records
-    model = wdmopt.build(problem, method)
-    direct = registry.load("solvers", "scip")().solve(model, wdmopt.SolverSettings())
-    optimum = direct.objective * model.formulation.objective_unit(problem)
-    if model.formulation.fidelity(problem) == "exact":
-        assert wdmopt.solve(problem, method, solver="scip").objective == pytest.approx(optimum)
+    optimum = optimum_of_model(name)
     for solver in ["scip"] if method == "quadratic" else ["scip", "highs"]:
         assert solve_file(path, solver)[0] == pytest.approx(optimum, rel=1e-6)
 

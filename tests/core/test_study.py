@@ -119,6 +119,7 @@ def test_one_value_has_a_mean_and_no_interval():
     assert (tally.mean, tally.margin) == (4, None)
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_a_widened_grid_runs_only_what_is_new(sites, tmp_path):
     folder = shutil.copytree(sites.folder, tmp_path / "copy")
     inputs = [*SITES["inputs"], "waxman:seed=1,nodes=5", "waxman:nodes=6,seed=1"]
@@ -198,6 +199,7 @@ def test_ctrl_c_summarizes_what_is_there_and_progress_counts_down(tmp_path, logg
     assert "The same command resumes" in summary.text
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_a_method_that_ignores_its_limit_does_not_stay_to_slow_later_runs(tmp_path, logger):
     _, log = logged_study(tmp_path, 1)
     method = {"name": "logger", "options": {"log": str(log), "pause": [0, 0.001, 60, 0.002]}}
@@ -210,6 +212,7 @@ def test_a_method_that_ignores_its_limit_does_not_stay_to_slow_later_runs(tmp_pa
     assert processes[0] == processes[1] == processes[2] != processes[3]
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_runs_that_contradict_each_other_are_named(tmp_path, logger):
     wdmopt.register(toy.Model, "cover.sound")
     wdmopt.register(faults.Overtight, "cover.tight")

@@ -10,7 +10,7 @@ from contextlib import closing
 from dataclasses import dataclass
 
 import pytest
-from scipy import stats
+import scipy  # Not its stats, which each worker would load along with the classes below.
 
 import wdmopt
 from tests.core import toy
@@ -113,7 +113,7 @@ def test_a_list_of_instances_becomes_a_table(listing, tmp_path):
     assert (picky["found"], picky["mean_gap_to_best_n"], half["solved"]) == (2, 2, 3)
     assert picky["mean_gap_to_best"] == pytest.approx((2 / 3 + 4 / 5) / 2)
     seconds = [float(row["seconds"] or 50) for row in runs[1::3]]
-    assert picky["sgm_seconds"] == pytest.approx(stats.gmean([s + 1 for s in seconds]) - 1)
+    assert picky["sgm_seconds"] == pytest.approx(scipy.stats.gmean([s + 1 for s in seconds]) - 1)
 
     markdown = (tmp_path / "out" / "table.md").read_text()
     for text in (r"| C\_5 \& co | 3 | **3**+ | 0.00 |", "| failed |", "| 73.33 (2) |", "| 5f |"):
@@ -134,6 +134,7 @@ def test_a_list_of_instances_becomes_a_table(listing, tmp_path):
     assert (alone.ran, alone.totals[0]["solved_unaided"]) == (3, 3)
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_runs_csv_has_every_column_of_compare_though_a_factor_is_called_nodes(tmp_path):
     register_cover()
     inputs = {"generator": "waxman", "nodes": [6, 7], "seed": [1, 2]}
@@ -200,7 +201,7 @@ def test_a_curve_marks_fewer_runs_and_has_no_negative_seconds():
     curve = outputs._curve("a", cells, "x", "seconds")
     assert curve.caveats == {1: "2 of 3", 2: "2 of 3"}
     assert [low for low, _ in curve.intervals] == [0, 0, 0]
-    assert curve.intervals[1][1] == pytest.approx(1.5 + stats.t.ppf(0.975, 1) / 2)
+    assert curve.intervals[1][1] == pytest.approx(1.5 + scipy.stats.t.ppf(0.975, 1) / 2)
 
 
 def test_best_known_values_are_looked_up_by_input_and_parameters(tmp_path):
@@ -281,6 +282,7 @@ def test_a_wide_and_long_table_compiles_and_fits_the_page(tmp_path):
     assert ("Overfull" in ran.stdout, text.count("1234.56")) == (False, 67 * 5)
 
 
+@pytest.mark.usefixtures("unrendered")
 def test_runs_of_changed_code_are_named_and_made_again_on_request(tmp_path, install, cli):
     home = install(
         "mine",

@@ -45,7 +45,9 @@ def test_min_flow_tree(network, values):
     ],
 )
 def test_iterative_lp(network, degree, printed):
-    bounds = wdmopt.bounds(pose(network, degree), time_limit=300)
+    problem = pose(network, degree)
+    bounds = wdmopt.bounds(problem, "iterative-lp", time_limit=300)
+    bounds |= wdmopt.bounds(problem, "node-traffic")
     assert bounds["iterative-lp"] == pytest.approx(printed, abs=0.01)
     assert bounds["node-traffic"] >= bounds["iterative-lp"] - 1e-6
 

@@ -129,10 +129,16 @@ class Truth:
         used, partners = sum(held, self.lit_cells()), {}
         for number in (number for number, path in enumerate(new) if path.get("backup")):
             partners |= {number: new[number - 1]["route"], number - 1: new[number]["route"]}
+
+        @functools.cache
+        def routes_between(source, target):
+            return [(r, self.length(r)) for r in nx.all_simple_paths(self.graph, source, target)]
+
         for number, path in enumerate(new):
             others, partner = used - held[number], partners.get(number)
-            for route in nx.all_simple_paths(self.graph, path["source"], path["target"]):
-                if self.length(route) >= self.length(path["route"]) - 1e-6:
+            shorter_than = self.length(path["route"]) - 1e-6
+            for route, length in routes_between(path["source"], path["target"]):
+                if length >= shorter_than:
                     continue
                 if partner and not truth.are_disjoint(
                     self.graph, route, partner, self.problem.disjoint
