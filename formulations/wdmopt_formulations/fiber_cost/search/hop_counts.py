@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wdmopt_formulations.shared.fiber_choice.moves import MAX_STEPS, Links
+from wdmopt_formulations.shared.fiber_choice.moves import Links
 from wdmopt_formulations.shared.kernels import Array, inline_kernel, inner_kernel
 
+MAX_STEPS = 48
+"""The most links that one move adds and drops."""
 FAR = 10_000
 """More than any hop count at the limit of 1,000 nodes, and twice it fits 16 bits."""
 

@@ -13,11 +13,18 @@ from wdmopt_formulations.fiber_cost.routing import (
     route_by_source,
 )
 from wdmopt_formulations.fiber_cost.search.hop_counts import (
+    MAX_STEPS,
     Hops,
     after_adding,
     after_dropping,
     make_hops,
     undo,
+)
+from wdmopt_formulations.fiber_cost.search.node_moves import (
+    draw_near,
+    exchange,
+    hops_added_by_exchange,
+    reinsert,
 )
 from wdmopt_formulations.shared.fiber_choice.candidates import Fibers
 from wdmopt_formulations.shared.fiber_choice.moves import (
@@ -27,19 +34,31 @@ from wdmopt_formulations.shared.fiber_choice.moves import (
     draw,
     has_bridge,
     make_links,
-    make_move,
 )
-from wdmopt_formulations.shared.kernels import Array, inner_kernel, kernel
+from wdmopt_formulations.shared.kernels import (
+    Array,
+    below,
+    inner_kernel,
+    kernel,
+    random_state,
+    uniform,
+)
 from wdmopt_formulations.shared.metropolis import adapt_penalty, adapt_temperature, max_rise
 
 FIBER, SWITCHING, EXCESS, BEST, PENALTY = range(5)
 _PENALTY_RATE = 0.001
 _PASSES = 3
+_NODE_MOVES = 0.3
+_EXCHANGES = 0.3
+"""Their fraction of the moves of nodes."""
 
 
 class Settings(NamedTuple):
     cost: Array
+    min_degree: int
     max_degree: int
+    node_moves: float
+    """The fraction of moves that reinsert a node or exchange two."""
     anywhere: float
     """The fraction of new links that are drawn without regard to length."""
     routed: bool
@@ -69,6 +88,22 @@ def _switching(links: Links, matrix: Array, ports: Ports, random: Array) -> floa
     return cost
 
 
+@inner_kernel
+def _starves_a_node(links: Links, move: Move, steps: int, least: int) -> bool:
+    """Whether the move leaves some node with fewer than ``least`` links."""
+    for step in range(steps):
+        links.degree[links.a[move.link[step]]] += move.change[step]
+        links.degree[links.b[move.link[step]]] += move.change[step]
+    starves = False
+    for step in range(steps):
+        link = move.link[step]
+        starves |= min(links.degree[links.a[link]], links.degree[links.b[link]]) < least
+    for step in range(steps):
+        links.degree[links.a[move.link[step]]] -= move.change[step]
+        links.degree[links.b[move.link[step]]] -= move.change[step]
+    return starves
+
+
 @kernel
 def anneal(
     state: State, settings: Settings, ports: Ports | None, uphill_rate: float, moves: int
@@ -76,7 +111,27 @@ def anneal(
     """``ports`` is None for a linear switch, and numba then leaves the routing uncompiled."""
     links, hops, move, work, best, totals, temperature = state
     for _ in range(moves):
-        steps, fiber, excess, added_hops = draw(links, move, settings.anywhere), 0.0, 0.0, 0.0
+        kind, foreseen_hops = uniform(move.random), -np.inf
+        if kind > settings.node_moves:
+            steps = draw(links, move, settings.anywhere)
+        else:
+            node = below(move.random, len(links.degree))
+            other = draw_near(links, move.random, node)
+            if kind > _EXCHANGES * settings.node_moves:
+                steps = reinsert(links, move, node, other)
+            else:
+                steps = exchange(links, move, node, other)
+                foreseen_hops = hops_added_by_exchange(hops, node, other)
+        fiber, excess, added_hops = 0.0, 0.0, 0.0
+        for step in range(steps):
+            fiber += move.change[step] * settings.cost[move.link[step]]
+        limit = max_rise(temperature[0], move.random)
+        # The hops at which the move is sure to fail, so that the rest of its work can be saved.
+        max_hops = np.inf
+        if settings.port_price > 0:
+            max_hops = (limit - fiber + totals[PENALTY] * totals[EXCESS]) / settings.port_price
+        if foreseen_hops > max_hops or _starves_a_node(links, move, steps, settings.min_degree):
+            steps = 0
         hops.entries[0] = 0
         for change in (1, -1):  # Adding first keeps the network whole in between.
             for step in range(steps):
@@ -87,20 +142,20 @@ def anneal(
                 for node in (a, b):
                     excess += change * (links.degree[node] + (change > 0) > settings.max_degree)
                 alter(links, link, move.change[step])
-                fiber += change * settings.cost[link]
                 if change > 0:
                     added_hops += after_adding(hops, a, b)
-                elif added_hops < np.inf:
+                elif added_hops < max_hops:
                     added_hops += after_dropping(hops, links, a, b)
+                else:
+                    added_hops = np.inf
         rise = np.inf
         if added_hops < np.inf and (steps or totals[SWITCHING] == np.inf):
+            fiber *= steps > 0
             switching = totals[SWITCHING] + settings.port_price * added_hops
             if ports is not None and settings.routed:
                 switching = _switching(links, hops.matrix, ports, move.random)
             rise = fiber + switching - totals[SWITCHING] + totals[PENALTY] * excess
-        if rise <= max_rise(temperature[0], move.random) and not (
-            len(work) and has_bridge(links, work)
-        ):
+        if rise <= limit and not (len(work) and has_bridge(links, work)):
             totals[FIBER], totals[SWITCHING] = totals[FIBER] + fiber, switching
             totals[EXCESS] += excess
             if totals[EXCESS] == 0 and totals[FIBER] + switching < totals[BEST] * (1 - 1e-12):
@@ -139,11 +194,19 @@ class Walk:
         bill = totals[FIBER] + instance.switch.cost(instance.demand.sum(axis=1)).sum()
         temperature = np.array([0.02 * (bill or 1) / np.count_nonzero(start)])
         work = np.zeros((4 if candidates.survivable else 0, instance.size), dtype=np.int64)
+        link, change = np.zeros((2, MAX_STEPS), dtype=np.int64)
+        move = Move(link, change, random_state(rng))
         anywhere = 1.0 if instance.unit_length else 0.25
         self._arguments = (
-            State(self.links, self.hops, make_move(rng), work, self.best, totals, temperature),
+            State(self.links, self.hops, move, work, self.best, totals, temperature),
             Settings(
-                instance.cost, instance.max_degree, anywhere, port_price is None, port_price or 0.0
+                instance.cost,
+                1 + candidates.survivable,
+                instance.max_degree,
+                _NODE_MOVES,
+                anywhere,
+                port_price is None,
+                port_price or 0.0,
             ),
             None if instance.switch.linear else make_ports(instance),
         )
