@@ -14,9 +14,9 @@ from wdmopt_formulations.fiber_cost.problem import FiberCost
 from wdmopt_formulations.fiber_cost.relaxation.dual import Dual, Mask, Proof, Snapshot
 from wdmopt_formulations.fiber_cost.routing import Routing
 
-_ROUNDS = 160
-_STEPS = 0.02, 0.002
-_PROOFS = 3
+_ROUNDS = 120
+_STEPS = 0.01, 0.001
+_PROOFS = 2
 _MAX_SNAPSHOT_BYTES = 2e8
 _MAX_FRACTIONS_TO_ROUND = 1.0
 _ROUNDING_ERROR = 1e-12

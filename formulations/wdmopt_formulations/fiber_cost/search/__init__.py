@@ -12,7 +12,7 @@ from wdmopt_formulations.shared.annealing import Annealer, AnnealingSearch
 
 @dataclass(frozen=True)
 class Search(AnnealingSearch[FiberCost]):
-    """Anneal over adding, dropping and moving links; an iteration tries one change."""
+    """Anneal over changes to a few links, or to a node's; an iteration tries one change."""
 
     size_units = ("node", "node squared")
 
@@ -26,7 +26,7 @@ class Search(AnnealingSearch[FiberCost]):
     )
 
     def patience(self, problem: FiberCost) -> float:
-        return (problem.instance.size / 20) ** 2
+        return (problem.instance.size / 30) ** 2
 
     def prepare(self, problem: FiberCost, announce: Callable[[str], None]) -> None:
         from wdmopt_formulations.fiber_cost.search.walk import Walk

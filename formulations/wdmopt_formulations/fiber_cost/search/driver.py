@@ -49,8 +49,8 @@ class Driver:
 
     def _adopt_incumbent(self) -> None:
         """Go on from a better design that another thread or method has found."""
-        cost, design = self.run.best_objective, self.run.best_design
-        if design is not None and cost < self.cost * (1 - 1e-9):
+        cost = self.run.best_objective
+        if (design := self.annealer.incumbent_below(self.cost)) is not None:
             self.fibers, self.cost = self.instance.links.fibers_of(design["links"]), cost
 
     def _starts(self) -> Iterator[Fibers]:
