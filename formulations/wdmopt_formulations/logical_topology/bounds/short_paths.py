@@ -11,6 +11,7 @@ from wdmopt_formulations.logical_topology.problem import LogicalTopology
 
 _MAX_TERMS = 8_000_000  # About 400 MB while the LP is built.
 _MAX_TERMS_IN_AUTO = 2_000_000
+_OVERHEAD_TERMS = 50_000  # What a round costs however small the LP.
 _STEPS_PER_ROUND = 50
 _MAX_ROUNDS = 200
 _MIN_USEFUL_ROUNDS = 8
@@ -78,7 +79,7 @@ class ShortPaths(Bound[LogicalTopology]):
             return best
         seconds_per_term = 0.0
         for depth in _depths(instance):
-            terms = _terms(instance, depth)
+            terms = _terms(instance, depth) + _OVERHEAD_TERMS
             if run.expired() or run.lacks(_MIN_USEFUL_ROUNDS * terms * seconds_per_term):
                 break
             relaxation = PathRelaxation(instance, depth, unit=best)
