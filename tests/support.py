@@ -16,12 +16,18 @@ DATA = Path(os.environ.get("WDMOPT_DATA", ROOT.parent / "shared" / "data"))
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="No benchmark data: set WDMOPT_DATA.")
 
 
-def _solver(name, package):
-    missing = importlib.util.find_spec(package) is None
-    return pytest.param(name, marks=pytest.mark.skipif(missing, reason=f"{package} is missing."))
+_PACKAGES = {"highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy", "cplex": "cplex"}
+INSTALLED_SOLVERS = [
+    name for name, package in _PACKAGES.items() if importlib.util.find_spec(package)
+]
 
 
-SOLVERS = ["highs", "scip", _solver("gurobi", "gurobipy"), _solver("cplex", "cplex")]
+def _solver(name):
+    missing = name not in INSTALLED_SOLVERS
+    return pytest.param(name, marks=pytest.mark.skipif(missing, reason=f"{name} is missing."))
+
+
+SOLVERS = ["highs", "scip", _solver("gurobi"), _solver("cplex")]
 
 
 class CommandResult(NamedTuple):

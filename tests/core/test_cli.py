@@ -10,6 +10,7 @@ import pytest
 
 import wdmopt
 from wdmopt.engine import review
+from wdmopt.registry import selection
 
 SIX = ("logical-topology", "six-node", "--degree")
 COMMAND = [sys.executable, "-m", "wdmopt"]
@@ -44,7 +45,9 @@ def test_no_design_is_exit_1_with_a_record(cli):
 
 def test_bound_prints_each_bound_by_name(cli):
     bounds = cli("bound", *SIX, 2, "--json").json["bounds"]
-    assert set(bounds) == {"iterative-lp", "min-flow-tree", "node-traffic"}
+    usable = selection.usable_methods(wdmopt.problem(*SIX[:2], degree=2), "bounds")
+    assert set(bounds) == {named.name for named in usable}
+    assert ("min-flow-tree" in bounds, "fiber-capacity" in bounds) == (True, False)
     assert cli("bound", *SIX, 2, "--method", "node-traffic").out.split()[-1] == "1.774"
     one_round = cli("bound", *SIX, 2, "--method", "iterative-lp", "--option", "rounds=1", "--json")
     assert one_round.json["bounds"]["iterative-lp"] < bounds["iterative-lp"]

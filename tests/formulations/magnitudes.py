@@ -1,14 +1,9 @@
 """What the property tests on extreme numbers ask of every method and bound."""
 
-import importlib.util
-
 import wdmopt
+from tests.support import INSTALLED_SOLVERS
 
-SOLVERS = ["highs", "scip"] + [
-    name
-    for name, package in (("gurobi", "gurobipy"), ("cplex", "cplex"))
-    if importlib.util.find_spec(package)
-]
+SOLVERS = INSTALLED_SOLVERS
 
 
 def extreme(rng, never=0.25):

@@ -6,6 +6,7 @@ from typing import Any
 from wdmopt_formulations.capacity_plan.instance import NO_SLOT, Instance
 from wdmopt_formulations.capacity_plan.obstacles import Obstacles, Verdict
 from wdmopt_formulations.capacity_plan.spectrum import Spectrum
+from wdmopt_formulations.shared.connectivity import listed
 
 _MAX_NAMED = 4
 
@@ -100,10 +101,10 @@ class Reasons:
         return self._full[width]
 
     def _named(self, spans: Sequence[int]) -> str:
-        ids, more = self.instance.network.ids, len(spans) - _MAX_NAMED
+        ids = self.instance.network.ids
         names = [
             " - ".join(ids[end] for end in self.instance.spans[span].ends)
             + " (an offer not taken)" * (not self.spectrum.fibers(span))
-            for span in spans[:_MAX_NAMED]
+            for span in spans
         ]
-        return ", ".join(names) + f" and {more} more" * (more > 0)
+        return listed(names, _MAX_NAMED)

@@ -3,13 +3,14 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from wdmopt import InputError, Network
 from wdmopt.toolkit import EARLIER_PLAN, Service, counted
 
 MAX_CIRCUITS = 200_000
+STEPS_PER_GBPS = 1000
 _ROUNDING = 1e-12
 _ROW_ID = re.compile(r"s\d+'*")
 
@@ -38,6 +39,14 @@ class Circuit(NamedTuple):
     amount: float
     protected: bool
     kept: tuple[Chain, ...] = ()
+
+
+def common_step(amounts: Iterable[float]) -> float:
+    """The greatest common divisor of amounts with up to three decimals, or else 0."""
+    steps = [amount * STEPS_PER_GBPS for amount in amounts]
+    if all(1 <= s < 1e15 and math.isclose(s, round(s), rel_tol=1e-12) for s in steps):
+        return math.gcd(*map(round, steps)) / STEPS_PER_GBPS
+    return 0.0
 
 
 def services_of(network: Network) -> list[Service]:
@@ -86,7 +95,7 @@ def circuits_of(network: Network, port_rate: float, protect_all: bool) -> tuple[
 
 def circuit_notices(network: Network, circuits: Sequence[Circuit]) -> Iterator[str]:
     if idle := sum(service.amount is None for service in network.services):
-        yield f"{counted(idle, 'service')} with slots but no amount in Gb/s are left out."
+        yield f"The plan leaves out {counted(idle, 'service')} with slots but no amount in Gb/s."
     if not network.services and any(
         network.demands.get((t, s), 0) != amount for (s, t), amount in network.demands.items()
     ):
@@ -110,7 +119,7 @@ def _keep_unchanged(
     rows = defaultdict(list)
     for row in plan["circuits"]:
         rows[row["service"]].append(row)
-    sources = {service["id"]: service["source"] for service in plan["services"]}
+    named = {service["id"] for service in plan["services"]}
     earlier: dict[tuple[Any, ...], dict[str, list[Any]]] = defaultdict(dict)
     for name, listed in rows.items():
         if carried := [row for row in listed if row["working"] is not None]:
@@ -125,7 +134,7 @@ def _keep_unchanged(
             if any(circuit.kept for circuit in circuits):
                 continue
             for other in alike:
-                by_row = other not in sources or _ROW_ID.fullmatch(other)
+                by_row = other not in named or _ROW_ID.fullmatch(other)
                 if other == name if same_id else by_row:
                     _keep(network, circuits, alike.pop(other))
                     break

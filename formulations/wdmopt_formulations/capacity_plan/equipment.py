@@ -109,4 +109,4 @@ def equipment_notices(network: Network, slots: int) -> Iterator[str]:
         if silent == len(links):
             yield "No link has an OSNR, so the OSNR that the modes need is not checked."
         elif silent:
-            yield f"{counted(silent, 'link')} or offer(s) with no OSNR are taken to add no noise."
+            yield f"Links or offers with no OSNR ({silent:,} here) are taken to add no noise."

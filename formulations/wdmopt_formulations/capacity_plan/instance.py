@@ -12,9 +12,8 @@ from wdmopt import Network
 from wdmopt.toolkit import Channel
 from wdmopt_formulations.capacity_plan import equipment
 from wdmopt_formulations.capacity_plan.circuits import Chain, Circuit
-from wdmopt_formulations.shared.fiber_graph import Route
+from wdmopt_formulations.shared.fiber_graph import SLACK, Route
 from wdmopt_formulations.shared.planning.routes import Limits, RouteFinder, noise_of
-from wdmopt_formulations.shared.routing.instance import SLACK
 
 NO_MODE = -1
 NO_SLOT = -1
@@ -142,6 +141,11 @@ class Instance:
         return [number for number, mode in enumerate(self.modes) if mode.price < math.inf]
 
     @cached_property
+    def usable_modes(self) -> list[int]:
+        """Those that a new chain can have: the modes for sale, and those of idle channels."""
+        return sorted({*self.for_sale, *(self.lit[number].mode for number in self.idle)})
+
+    @cached_property
     def lit(self) -> list[Lightpath]:
         """The lit channels. ``channels`` has their widths. One of ``NO_MODE`` carries nothing."""
         numbers: dict[str | None, int] = {mode.name: n for n, mode in enumerate(self.modes)}
@@ -206,6 +210,10 @@ class Instance:
 
     def spans_of(self, route: Route) -> list[int]:
         return [self.span_between[hop] for hop in itertools.pairwise(route)]
+
+    def route_risks(self, route: Route) -> int:
+        """A lightpath's risks, with both of its ends, since a chain may pass through either."""
+        return self.finder.all_risks(route) | self.finder.all_risks(route[1::-1])
 
     def split(self, way: Route, limits: Limits) -> list[Route]:
         """The lightpaths along a way, regenerated as late as possible. Empty if none can be."""

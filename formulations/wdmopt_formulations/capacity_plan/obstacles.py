@@ -65,7 +65,7 @@ class Obstacles:
         amount = instance.circuits[(protected or circuits)[0]].amount
         modes = (instance.modes[mode] for mode in instance.for_sale)
         limits = [mode.limits for mode in modes if mode.rate >= amount]
-        reached = all(any(instance.split(way, most) for most in limits) for way in ways)
+        reached = all(any(instance.split(way, limit) for limit in limits) for way in ways)
         if ways and reached and not (protected and risks_of(ways[0]) & risks_of(ways[1])):
             return ways
         return next((v.ways for v in map(self.of, (*protected, *circuits)) if v.ways), ())
@@ -157,10 +157,9 @@ class Obstacles:
                 if risks & avoid or (head in arrivals and instance.regenerate[head]):
                     continue
                 farther, louder = length + step, noise + finder.noise[arc]
-                if any(farther <= most.length and louder <= most.noise for most in limits):
+                if any(farther <= limit.length and louder <= limit.noise for limit in limits):
                     heapq.heappush(waiting, (total + step, farther, louder, (*way, head)))
             for route, mode in self._lit.get(node, ()) if fresh else ():
-                arcs = finder.graph.arcs_of(route) if mode in modes else ()
-                if arcs and not any(finder.risks[arc] & avoid for arc in arcs):
+                if mode in modes and not finder.all_risks(route) & avoid:
                     ridden = (*way, *route[1:])
                     heapq.heappush(waiting, (total + finder.length(route), math.inf, 0.0, ridden))

@@ -9,12 +9,11 @@ from wdmopt import Network
 from wdmopt.toolkit import percent
 from wdmopt_formulations.capacity_plan import equipment
 from wdmopt_formulations.capacity_plan.audit import Chains
-from wdmopt_formulations.capacity_plan.circuits import Circuit
+from wdmopt_formulations.capacity_plan.circuits import STEPS_PER_GBPS, Circuit, common_step
 from wdmopt_formulations.capacity_plan.instance import Instance
 from wdmopt_formulations.capacity_plan.summary import gbps
 from wdmopt_formulations.shared.wording import money
 
-_STEPS_PER_GBPS = 1000
 _MAX_COUNTED_CHAINS = 16
 
 
@@ -37,10 +36,9 @@ class Scale(NamedTuple):
             (1 + c.protected) * (price + joints * (price + switch_cost * c.amount)) for c in free
         )
         amounts = {circuit.amount for circuit in free} or {1.0}
-        steps = [amount * _STEPS_PER_GBPS for amount in amounts]
-        if all(1 <= s < 1e15 and math.isclose(s, round(s), rel_tol=1e-12) for s in steps):
-            return Scale(max_money, math.gcd(*map(round, steps)) / _STEPS_PER_GBPS, True)
-        return Scale(max_money, min(*amounts, 1 / _STEPS_PER_GBPS), False)
+        if step := common_step(amounts):
+            return Scale(max_money, step, True)
+        return Scale(max_money, min(*amounts, 1 / STEPS_PER_GBPS), False)
 
     @property
     def winning_cost(self) -> float:

@@ -105,8 +105,8 @@ class CapacityPlan(WithShortening, WithMargin, WithLitChannels, WithProtection):
         if self.blocking_cost is None:
             object.__setattr__(self, "blocking_cost", self._scale.winning_cost)
         traffic = sum(circuit.amount for circuit in self.circuits)
-        most = self._scale.max_money + self.instance.blocking_cost * traffic
-        requirements.require_summable(most, _MAX_OBJECTIVE)
+        max_objective = self._scale.max_money + self.instance.blocking_cost * traffic
+        requirements.require_summable(max_objective, _MAX_OBJECTIVE)
 
     @classmethod
     def samples(cls) -> Iterable[Self]:

@@ -14,6 +14,7 @@ from wdmopt_formulations.capacity_plan.instance import Instance
 from wdmopt_formulations.capacity_plan.obstacles import Obstacles
 from wdmopt_formulations.capacity_plan.plan import Plan
 from wdmopt_formulations.capacity_plan.spectrum import Spectrum
+from wdmopt_formulations.shared.connectivity import listed
 from wdmopt_formulations.shared.planning.protection import exemption_lines, protection_words
 from wdmopt_formulations.shared.wording import money, wrapped
 
@@ -116,9 +117,7 @@ def _purchases(instance: Instance, figures: Mapping[str, Any]) -> Iterator[str]:
         switched = f"{gbps(figures['switched'])} change lightpaths on their way"
         yield f"Switching: {money(figures['switching_cost'])} ({switched})."
     elif sites := [f"{site} {count}" for site, count in figures["regenerators_by_site"].items()]:
-        more = len(sites) - _MAX_SITES_SHOWN
-        named = ", ".join(sites[:_MAX_SITES_SHOWN]) + f" and {more} more" * (more > 0)
-        count = figures["regenerators"]
+        count, named = figures["regenerators"], listed(sites, _MAX_SITES_SHOWN)
         yield f"Regenerators: {count:,} ({named}). Each is two of those transponders."
     else:
         yield "Regenerators: none."
@@ -131,7 +130,7 @@ def _purchases(instance: Instance, figures: Mapping[str, Any]) -> Iterator[str]:
     elif open_offers := len(offers) - len(instance.taken):
         yield f"Leases: none of {counted(open_offers, 'offer')} taken.{earlier}"
     else:
-        yield f"Leases: there are no offers.{earlier}"
+        yield f"Leases: there are no {'more ' * bool(earlier)}offers.{earlier}"
 
 
 def _traffic(instance: Instance, figures: Mapping[str, Any]) -> Iterator[str]:

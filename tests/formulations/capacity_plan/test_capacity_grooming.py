@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import wdmopt
+from tests.formulations.capacity_plan import plan_cases
 from wdmopt import Link, Network, Node, Run, registry
 from wdmopt.engine.tasks import perform
 from wdmopt.toolkit import Mode, Offer, Service
@@ -34,10 +35,7 @@ def wheel(size=10, **parameters):
 
 
 def line(*offers, **parameters):
-    links = (Link("a", "b", 400), Link("b", "c", 400, fibers=2))
-    tables = {"services": (Service("a", "c", 1000),), "modes": (Mode("400G", 400, 6, 500, cost=2),)}
-    network = Network(tuple(map(Node, "abc")), links, offers=offers, **tables)
-    return wdmopt.problem("capacity-plan", network, slots=12, **parameters)
+    return wdmopt.problem("capacity-plan", plan_cases.line(offers=offers), slots=12, **parameters)
 
 
 @pytest.mark.parametrize("method", ["exact", "no-slots"])

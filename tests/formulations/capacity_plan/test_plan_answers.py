@@ -129,6 +129,14 @@ def test_demands_become_two_way_services_of_whole_circuits():
     assert any("only illustrative" in notice for notice in result.notices)
 
 
+def test_what_the_plan_leaves_out_or_assumes_is_said():
+    services = [Service("a", "c", 100), Service("a", "b", slots=4)]
+    source = network([("ab", {"osnr": 30}), "bc"], services, [replace(MODE, osnr=10)])
+    notices = wdmopt.problem("capacity-plan", source).notices
+    assert "The plan leaves out 1 service with slots but no amount in Gb/s." in notices
+    assert "Links or offers with no OSNR (1 here) are taken to add no noise." in notices
+
+
 def test_the_last_pass_shortens_a_detour():
     links = [(pair, {"dist": 100}) for pair in ("ab", "bc", "ca")]
     problem = wdmopt.problem("capacity-plan", network(links, [Service("a", "b", 100)]))
@@ -150,6 +158,7 @@ def test_next_year_keeps_chains_and_leases_and_fills_their_spare_room(tmp_path):
     first = solve(line(offers=[Offer("a", "b", cost=5)]), slots=12)
     second = next_year(tmp_path, first, [Service("c", "a", 200), Service("a", "c", 1000)], slots=12)
     assert (*figures(second), second.design["leases"]) == (0, 0, [0])
+    assert "Leases: there are no more offers. The earlier plan took 1." in summary(second)
     kept = [circuit["working"] for circuit in second.design["circuits"][2:]]
     assert kept == [circuit["working"] for circuit in first.design["circuits"]]
     grown = next_year(tmp_path, first, [Service("a", "c", 1500)], slots=12)

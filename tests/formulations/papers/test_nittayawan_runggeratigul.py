@@ -62,9 +62,9 @@ def test_the_legible_costs_are_in_the_columns_that_table_1_implies():
     checked = 0
     for (nodes, skew, low, family), cost in printed.HOPS_X_COST.items():
         for high in (alpha for alpha in printed.TRANSCEIVER_COSTS if alpha > low):
-            if dearer := printed.HOPS_X_COST.get((nodes, skew, high, family)):
+            if higher := printed.HOPS_X_COST.get((nodes, skew, high, family)):
                 degree = Shape.parse(setting.shapes_of(family, nodes)[0]).degree
-                implied = (dearer - cost) / ((high - low) * degree * nodes)
+                implied = (higher - cost) / ((high - low) * degree * nodes)
                 assert implied == pytest.approx(printed.MEAN_HOPS[nodes, skew, family], rel=0.015)
                 checked += 1
     assert checked > 25

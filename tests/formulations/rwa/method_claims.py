@@ -1,13 +1,12 @@
 """Every method of a problem by itself, so that no other's proof hides a false one."""
 
-import importlib.util
 import math
 
+from tests.support import INSTALLED_SOLVERS
 from wdmopt import Infeasible, Run, registry
 from wdmopt.engine.tasks import perform
 
-_PACKAGES = {"highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy", "cplex": "cplex"}
-SOLVER_NAMES = [name for name, package in _PACKAGES.items() if importlib.util.find_spec(package)]
+SOLVER_NAMES = INSTALLED_SOLVERS
 
 
 def claims(problem, group, name, solver="highs", iterations=2000):

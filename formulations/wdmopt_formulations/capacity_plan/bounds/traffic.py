@@ -7,21 +7,13 @@ from collections import defaultdict
 import numpy as np
 from numpy.typing import NDArray
 
+from wdmopt_formulations.capacity_plan.circuits import common_step
 from wdmopt_formulations.capacity_plan.problem import CapacityPlan
 from wdmopt_formulations.shared.fiber_graph import all_pairs
 from wdmopt_formulations.shared.planning.plant import SLACK
 
 Floats = NDArray[np.float64]
-_STEPS_PER_GBPS = 1000
 _MAX_LEVELS_PER_RATE = 64
-
-
-def common_step(amounts: list[float]) -> float:
-    """The greatest common divisor of amounts with up to three decimals, or else 0."""
-    steps = [amount * _STEPS_PER_GBPS for amount in amounts]
-    if all(1 <= s < 1e15 and math.isclose(s, round(s), rel_tol=1e-12) for s in steps):
-        return math.gcd(*map(round, steps)) / _STEPS_PER_GBPS
-    return 0.0
 
 
 class Traffic:
@@ -52,7 +44,7 @@ class Traffic:
         self.size, self.lost = len(instance.regenerate), instance.blocking_cost * math.fsum(lost)
         self.source, self.target, self.copies = np.array(list(sums), np.int64).reshape(-1, 3).T
         self.amount = np.array(list(sums.values()), float)
-        self.smallest, self.step = min(amounts, default=math.inf), common_step(list(amounts))
+        self.smallest, self.step = min(amounts, default=math.inf), common_step(amounts)
         self._total = float(self.amount.sum())
         self.modes = [
             instance.modes[m] for m in instance.for_sale if self.usable(instance.modes[m].rate)

@@ -96,18 +96,10 @@ class Catalog(State):
         for a, b in (pairs.T, pairs.T[::-1]):
             first[a, b], last[a, b], kind[a, b] = lowest, lowest + counts, kinds.ravel()[1:]
         protected = any(circuit.protected for circuit in instance.circuits)
-        risks = [_risks(instance, route) for route in routes] if protected else []
+        risks = list(map(instance.route_risks, routes)) if protected else []
         return Catalog(
             *(first, last, ends, start, spans, words_of(risks, instance), allowed),
             *(np.where(unit < np.inf, unit, 0.0), kind, np.ascontiguousarray(kind_modes), rate),
             np.array([min(mode.width, 2**40) for mode in modes]),
             *(price, np.array(instance.regenerate)),
         )
-
-
-def _risks(instance: Instance, route: Route) -> int:
-    """With both of its ends, since a chain may pass through either."""
-    finder, bits = instance.finder, 0
-    for arc in finder.graph.arcs_of(route) + finder.graph.arcs_of(route[1::-1]):
-        bits |= finder.risks[arc]
-    return bits

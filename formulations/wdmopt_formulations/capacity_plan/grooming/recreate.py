@@ -28,7 +28,7 @@ from wdmopt_formulations.capacity_plan.grooming.state import (
     Groomer,
 )
 from wdmopt_formulations.shared.heap import pop
-from wdmopt_formulations.shared.kernels import below, inline_kernel, inner_kernel, uniform
+from wdmopt_formulations.shared.kernels import below, inline_kernel, inner_kernel, int64, uniform
 
 _ATTEMPTS = 4
 _ANY_ROUTE = -1
@@ -146,7 +146,9 @@ def _make_room(g: Groomer, target: int, amount: float) -> bool:
     for hop in range(scratch.depth[target] - 1, -1, -1):
         path, tail = scratch.over[site], scratch.previous[site]
         if path < 0:
-            route = _best_route(g, tail, site, amount, np.inf)[1] if path == -1 else -2 - path
+            route = (
+                _best_route(g, tail, site, amount, np.inf)[1] if path == _ANY_ROUTE else -2 - path
+            )
             if route < 0 or not g.counts[FREE]:
                 return False
             path = open_path(g, route)
@@ -196,15 +198,15 @@ def recreate(g: Groomer, split: float) -> None:
         while g.counts[QUEUED] and ways.group[scratch.queue[0]] == group:
             scratch.batch[size], size = scratch.queue[0], size + 1
             g.counts[QUEUED] = pop(scratch.keys, scratch.queue, g.counts[QUEUED])
-        done, most = size - size, max(1, int(min(size, largest / ways.amount[group])))
+        done, max_count = int64(0), max(1, int(min(size, largest / ways.amount[group])))
         while done < size:
-            count = min(most, size - done)
+            count = min(max_count, size - done)
             if uniform(g.random) < split:
                 count = 1 + below(g.random, count)
             if _route_batch(g, done, count):
                 done += count
             elif count > 1:
-                most = count // 2
+                max_count = count // 2
             else:
                 done = done + 1 if ways.partner[scratch.batch[done]] >= 0 else size
     for position in range(g.counts[MOVED]):

@@ -5,7 +5,7 @@ import numpy as np
 from wdmopt_formulations.capacity_plan.grooming.catalog import Catalog
 from wdmopt_formulations.capacity_plan.instance import Instance
 from wdmopt_formulations.shared.kernel_state import State
-from wdmopt_formulations.shared.kernels import Array, inline_kernel, inner_kernel
+from wdmopt_formulations.shared.kernels import Array, inline_kernel, inner_kernel, int64
 
 
 class Slots(State):
@@ -111,7 +111,7 @@ def _lowest_clear(slots: Slots, low: int, width: int) -> int:
 def cheapest_block(slots: Slots, route: int, width: int) -> tuple[int, float]:
     """The lowest slot among the blocks that need the cheapest leases, and what those cost."""
     spans = slots.spans[slots.start[route] : slots.start[route + 1]]
-    best, least, low, on_offer = -1, np.inf, width - width, False
+    best, least, low, on_offer = -1, np.inf, int64(0), False
     for leasing in range(2):
         for word in range(len(slots.merged)):
             slots.merged[word] = 0

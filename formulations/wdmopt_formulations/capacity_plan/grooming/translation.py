@@ -103,9 +103,10 @@ class Translation:
     def groomer(self, snapshot: Snapshot) -> state.Groomer:
         """A state of the search that holds a snapshot."""
         instance, (paths, chains, hops) = self.instance, snapshot
-        lit = paths[:, 1] != state.DARK
-        chains = np.ascontiguousarray(np.append(np.cumsum(lit) - 1, 0)[chains])
-        count = int(lit.sum()) + min(chains.size * 2, int(lit.sum()) + 2 * len(hops) + 256)
+        in_use = paths[:, 1] != state.DARK
+        chains = np.ascontiguousarray(np.append(np.cumsum(in_use) - 1, 0)[chains])
+        count = int(in_use.sum())
+        count += min(chains.size * 2, count + 2 * len(hops) + 256)  # Room for new lightpaths.
         old_hops, moved, moved_at, new_hops = np.zeros((4, len(hops)), np.int64)
         ways = state.Ways(
             *(*self._numbers, 0 * chains, new_hops, 0 * chains, old_hops, moved, moved_at),
@@ -131,7 +132,7 @@ class Translation:
             np.zeros(len(self.routes)),
             *(settings, counts, random_state(self.rng)),
         )
-        walk.load(g, self._fixed, paths[lit], chains, hops)
+        walk.load(g, self._fixed, paths[in_use], chains, hops)
         g.paths.capacity[: len(self.lit)] = [instance.spare[number] for number in self.lit]
         return g
 

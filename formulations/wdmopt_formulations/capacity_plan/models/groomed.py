@@ -45,10 +45,10 @@ class Groomed:
         supply = self.supply
         if lit != NEW:
             return {modes[0]: Bins(builder, instance.spare[lit], supply, 1)}
-        bins, most = {}, 2 * sum(supply.values())
+        bins, max_count = {}, 2 * sum(supply.values())
         for mode in modes:
             bins[mode] = Bins(
-                builder, instance.modes[mode].rate, supply, most, instance.modes[mode].price
+                builder, instance.modes[mode].rate, supply, max_count, instance.modes[mode].price
             )
             builder.lightpaths[hop, mode].append(bins[mode].count)
         return bins

@@ -2,7 +2,6 @@
 
 import functools
 import itertools
-import operator
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -10,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from wdmopt_formulations.capacity_plan.bounds.traffic import Traffic, traffic_of
-from wdmopt_formulations.capacity_plan.instance import Instance
 from wdmopt_formulations.capacity_plan.problem import CapacityPlan
 from wdmopt_formulations.shared.fiber_graph import Route
 
@@ -38,13 +36,6 @@ class Demand(NamedTuple):
     circuits: tuple[int, ...]
 
 
-def route_risks(instance: Instance, route: Route) -> int:
-    """With both of its ends, since a chain may pass through either."""
-    finder = instance.finder
-    arcs = finder.graph.arcs_of(route) + finder.graph.arcs_of(route[1::-1])
-    return functools.reduce(operator.or_, (finder.risks[arc] for arc in arcs))
-
-
 def patterns(room: float, supply: Mapping[float, int]) -> list[dict[float, int]] | None:
     """The fillings of a lightpath to which no circuit can be added. None if they are too many."""
     amounts = sorted(supply, reverse=True)
@@ -52,8 +43,8 @@ def patterns(room: float, supply: Mapping[float, int]) -> list[dict[float, int]]
     for amount in amounts:
         longer = []
         for left, counts in fillings:
-            most = int(min(supply[amount], left / amount))
-            for count in range(most if amount == amounts[-1] else 0, most + 1):
+            max_count = int(min(supply[amount], left / amount))
+            for count in range(max_count if amount == amounts[-1] else 0, max_count + 1):
                 longer.append((left - count * amount, counts | {amount: count}))
             if len(longer) > 10 * MAX_PATTERNS:
                 return None
@@ -95,12 +86,16 @@ class Layout:
         for demand in self.demands:
             self.by_pair.setdefault(demand.pair, []).append(demand)
 
+    def _joinable(self) -> list[list[int]]:
+        """The pairs of sites that a lightpath can join, the lower one first."""
+        return list(np.argwhere(np.triu(self.traffic.allowed.any(axis=2))).tolist())
+
     def _routes(self) -> Iterator[Hop]:
         instance, finder = self.instance, self.instance.finder
-        for a, b in np.argwhere(np.triu(self.traffic.allowed.any(axis=2))).tolist():
-            limits = {instance.modes[mode].limits for mode in instance.for_sale}
+        limits = {instance.modes[mode].limits for mode in instance.for_sale}
+        for a, b in self._joinable():
             found = (
-                itertools.islice(finder.by_length(a, b, most), _MAX_ROUTES + 1) for most in limits
+                itertools.islice(finder.by_length(a, b, own), _MAX_ROUTES + 1) for own in limits
             )
             for route in sorted(set().union(*found)):
                 modes = (
@@ -110,7 +105,7 @@ class Layout:
 
     def _pairs(self) -> Iterator[Hop]:
         numbers = [self.instance.modes.index(mode) for mode in self.traffic.modes]
-        for a, b in np.argwhere(np.triu(self.traffic.allowed.any(axis=2))).tolist():
+        for a, b in self._joinable():
             yield Hop((a, b), (), tuple(itertools.compress(numbers, self.traffic.allowed[a, b])))
 
     def supply(self, demands: list[Demand]) -> Counter[float]:

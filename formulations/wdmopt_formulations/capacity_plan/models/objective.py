@@ -75,8 +75,8 @@ class Objective:
         cap = 2 * max(run.best_objective * (1 + 1e-12) - self.lost, typical)
         wide = _MAX_RANGE * typical
         if self.model.nvariables() > _MAX_VARIABLES_IN_STAGES:
-            most = max((price for price, _ in self.builder.money), default=0.0)
-            cap = min(cap, max(wide, _MAX_RANGE * min(most, cap)))
+            highest = max((price for price, _ in self.builder.money), default=0.0)
+            cap = min(cap, max(wide, _MAX_RANGE * min(highest, cap)))
         else:
             at_stake = self.lost + sum(
                 min(price, cap) * count.ub for price, count in self.penalties

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from wdmopt_formulations.capacity_plan.models.hops import Demand, Layout, patterns, route_risks
+from wdmopt_formulations.capacity_plan.models.hops import Demand, Layout, patterns
 from wdmopt_formulations.shared.planning.routes import bits_of
 
 
@@ -36,15 +36,15 @@ class Builder:
         self.lightpaths: dict[tuple[int, int], list[Any]] = defaultdict(list)
         self._lists: dict[str, Any] = {}
 
-    def variable(self, name: str, most: float, price: float = 0.0) -> Any:
-        """One more whole number from 0 to ``most``, in the list of this name."""
+    def variable(self, name: str, maximum: float, price: float = 0.0) -> Any:
+        """One more whole number from 0 to ``maximum``, in the list of this name."""
         if name not in self._lists:
             import pyomo.environ as pyo
 
             self._lists[name] = pyo.VarList(domain=pyo.NonNegativeIntegers)
             self.model.add_component(name, self._lists[name])
         variable = self._lists[name].add()
-        variable.setub(most)
+        variable.setub(maximum)
         if price:
             self.money.append((price, variable))
         return variable
@@ -76,7 +76,7 @@ class Flow:
         source: int,
         sinks: Mapping[int, Any],
         hops: Iterable[int],
-        most: int,
+        maximum: int,
         change_price: float = 0.0,
     ) -> None:
         self.builder, self.source, self.sinks = builder, source, sinks
@@ -87,7 +87,7 @@ class Flow:
             for tail, head in (ends, ends[::-1]):
                 may_leave = tail == source or (regenerate[tail] and set(sinks) != {tail})
                 if may_leave and head != source and (regenerate[head] or head in sinks):
-                    arc = builder.variable("flow", most, change_price * (tail != source))
+                    arc = builder.variable("flow", maximum, change_price * (tail != source))
                     self.arcs[hop, tail, head] = arc
                     net[head].append(arc)
                     net[tail].append(-arc)
@@ -105,9 +105,8 @@ class Flow:
         builder, exposed = self.builder, {}
         exempt = builder.instance.finder.exempt(self.source, *self.sinks)
         for hop, arcs in self.by_hop().items():
-            for risk in bits_of(
-                route_risks(builder.instance, builder.layout.hops[hop].route) & ~exempt
-            ):
+            risks = builder.instance.route_risks(builder.layout.hops[hop].route)
+            for risk in bits_of(risks & ~exempt):
                 if risk not in exposed:
                     exposed[risk] = builder.variable("exposed", 1)
                 builder.require("exposure", sum(arcs) <= exposed[risk])
@@ -145,17 +144,18 @@ class Bins:
         builder: Builder,
         room: float,
         supply: Mapping[float, int],
-        most: int,
+        maximum: int,
         price: float = 0.0,
     ) -> None:
         self.room = room
         fillings = patterns(room, supply) if builder.layout.has_patterns else None
         self.counts = [
-            (filling, builder.variable("lightpaths", most, price)) for filling in fillings or [{}]
+            (filling, builder.variable("lightpaths", maximum, price))
+            for filling in fillings or [{}]
         ]
         self.count: Any = sum(count for _, count in self.counts)
         if len(self.counts) > 1:
-            builder.require("copies", self.count <= most)
+            builder.require("copies", self.count <= maximum)
 
     def opened(self) -> list[dict[float, int]]:
         """The filling of each one in the solution."""

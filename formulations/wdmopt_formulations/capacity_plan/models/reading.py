@@ -1,6 +1,5 @@
 """Turns a solution's counts into lightpaths, and seats circuits on them."""
 
-import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -72,21 +71,9 @@ class Reader:
     def _own_chain(self, way: Route, amount: float) -> Chain:
         """The cheapest chain of one mode along a way, regenerated as late as possible."""
         instance, choices = self.instance, []
-        stops = [at for at, node in enumerate(way[:-1]) if instance.regenerate[node]] + [
-            len(way) - 1
-        ]
-        for mode in (m for m in instance.for_sale if instance.modes[m].rate >= amount):
-            joints = [0]
-            while joints[-1] < len(way) - 1:
-                parts = (way[joints[-1] : stop + 1] for stop in stops if stop > joints[-1])
-                limits = instance.modes[mode].limits
-                fitting = [
-                    p for p in parts if len(set(p)) == len(p) and instance.finder.allows(p, limits)
-                ]
-                if not fitting:
-                    break
-                joints.append(joints[-1] + len(fitting[-1]) - 1)
-            else:
-                choices.append(((len(joints) - 1) * instance.modes[mode].price, mode, joints))
-        _, mode, joints = min(choices, default=(0.0, 0, []))
-        return tuple(self._add(way[a : b + 1], mode)[0] for a, b in itertools.pairwise(joints))
+        for number in instance.for_sale:
+            mode = instance.modes[number]
+            if mode.rate >= amount and (routes := instance.split(way, mode.limits)):
+                choices.append((len(routes) * mode.price, number, routes))
+        _, cheapest, routes = min(choices, default=(0.0, 0, []))
+        return tuple(self._add(route, cheapest)[0] for route in routes)

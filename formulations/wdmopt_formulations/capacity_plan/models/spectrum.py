@@ -63,9 +63,11 @@ class Fibers:
                 instance.modes[mode].width,
                 instance.spans_of(self.layout.hops[hop].route),
             )
-            most = min(instance.spans[s].fibers + len(instance.spans[s].offers) for s in spans)
+            max_fibers = min(
+                instance.spans[s].fibers + len(instance.spans[s].offers) for s in spans
+            )
             blocks = self.blocks[hop, mode] = {
-                slot: builder.variable("blocks", min(most, self.layout.ample_slots))
+                slot: builder.variable("blocks", min(max_fibers, self.layout.ample_slots))
                 for slot in starts
                 if slot + width <= instance.slots
             }

@@ -60,8 +60,8 @@ class Ungroomed:
         for bundle in bundles:
             by_amount = defaultdict(list)
             for demand in (d for d in demands if d.amount <= bundle.bins.room):
-                most = len(demand.circuits) * (1 if single else demand.copies)
-                bundle.riders[demand] = rider = builder.variable("riders", most)
+                max_count = len(demand.circuits) * (1 if single else demand.copies)
+                bundle.riders[demand] = rider = builder.variable("riders", max_count)
                 by_amount[demand.amount].append(rider)
                 builder.require("whole_chains", rider <= len(demand.circuits) * bundle.bins.count)
             require_room(builder, [bundle.bins], by_amount)
@@ -99,12 +99,12 @@ class Ungroomed:
     def _new(self, pair: tuple[int, int], demands: list[Demand]) -> Iterator[Bundle]:
         builder, layout = self.builder, self.layout
         single, supply = _single_chains(layout, demands), layout.supply(demands)
-        copies, most = (_ways(demands), 1) if single else (1, _ways(demands))
+        copies, max_count = (_ways(demands), 1) if single else (1, _ways(demands))
         for number, mode in enumerate(self.instance.modes):
             hops, previous = [h for h, hop in enumerate(layout.hops) if number in hop.modes], None
             for _ in range(copies if hops and mode.rate >= min(supply) else 0):
-                bins = Bins(builder, mode.rate, supply, most)
-                flow = Flow(builder, pair[0], {pair[1]: bins.count}, hops, most)
+                bins = Bins(builder, mode.rate, supply, max_count)
+                flow = Flow(builder, pair[0], {pair[1]: bins.count}, hops, max_count)
                 for (hop, _, _), arc in flow.arcs.items():
                     if layout.hops[hop].lit == NEW:
                         builder.lightpaths[hop, number].append(arc)

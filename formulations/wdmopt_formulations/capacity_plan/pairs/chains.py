@@ -33,7 +33,7 @@ class Course(NamedTuple):
     mode: int
     parts: tuple[Part, ...]
     risks: int
-    """All that it runs, exempt ones too."""
+    """All of them, exempt ones too."""
 
 
 class ChainFinder:
@@ -59,9 +59,7 @@ class ChainFinder:
             lit = instance.lit[number]
             self.channel_mode[number] = lit.mode
             for route in (lit.route, lit.route[::-1]):
-                risks = 0
-                for arc in finder.graph.arcs_of(route):
-                    risks |= finder.risks[arc]
+                risks = finder.all_risks(route)
                 arcs.append((route, tuple(instance.spans_of(route)), number, risks))
         self._arcs = arcs = sorted(arcs, key=lambda arc: arc[0][0])
         nodes, spans = len(instance.regenerate), instance.spans

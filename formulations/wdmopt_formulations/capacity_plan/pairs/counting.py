@@ -49,17 +49,17 @@ def _add_up(rows: Array, room: Array, side: Array, counts: Array, held: Array) -
 @inner_kernel
 def _still_to_pay(rows: Array, held: Array, rates: Array, first: int, sides: int) -> float:
     """A bound on the cost of what is missing, with the kinds from ``first`` on."""
-    most = 0.0
+    bound = 0.0
     for row in range(len(rows)):
         protected, cheapest = rows[row, PROTECTED], rates[first, row, _ALL]
         total = max(0.0, rows[row, PLAIN] + 2 * protected - held[row, _ALL])
-        most = max(most, total * cheapest)
+        bound = max(bound, total * cheapest)
         for side in range(sides):
             outside = protected - held[row, _USABLE] + held[row, side]
             if outside > 0:
                 rest = max(0.0, total - outside) * cheapest
-                most = max(most, outside * rates[first, row, side] + rest)
-    return most
+                bound = max(bound, outside * rates[first, row, side] + rest)
+    return bound
 
 
 @compact_kernel

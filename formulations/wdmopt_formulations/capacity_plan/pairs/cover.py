@@ -121,7 +121,7 @@ class _Knapsack:
     def __init__(self, items: tuple[Item, ...], kinds: Sequence[Kind], penalty: float) -> None:
         self.rows, self.penalty = _rows(items), float(penalty)
         measured = [_measured(items, kind.room) for kind in kinds]
-        useful = (number for number, (_, most) in enumerate(measured) if most)
+        useful = (number for number, (_, needed) in enumerate(measured) if needed)
         self.order = sorted(useful, key=lambda n: kinds[n].cost / measured[n][0][0])
         rooms = np.array([measured[number][0] for number in self.order], float)
         self.room = rooms.reshape(-1, len(self.rows)).T.copy()

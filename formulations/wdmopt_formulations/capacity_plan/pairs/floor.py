@@ -22,7 +22,7 @@ from wdmopt_formulations.shared.kernels import announcing_compilation
 from wdmopt_formulations.shared.planning.routes import bits_of
 
 Pair = tuple[int, int]
-Reckoning = dict[Pair, tuple[float, int]]
+TracedFloors = dict[Pair, tuple[float, int]]
 """By pair: its floor, and the risks of all the chains that it rests on."""
 _ROUNDING = 1e-11
 _MAX_THOROUGH_PAIRS = 1500
@@ -124,15 +124,15 @@ def carriable(instance: Instance, obstacles: Obstacles, circuits: Sequence[int])
 class _Floors:
     """A protected circuit needs a chain that avoids any one risk.
 
-    So chains that all run one risk form a *side*, and no circuit has both of its chains on one
+    So chains that all have one risk form a *side*, and no circuit has both of its chains on one
     side. Each way of dividing the chains into sides gives a bound.
     """
 
     def __init__(self, instance: Instance, obstacles: Obstacles, charged: bool) -> None:
         self.instance, self.obstacles, self.charged = instance, obstacles, charged
         self.finder = ChainFinder(instance)
-        self._tracing, self._run, self._work = False, 0, 0
-        self.modes = sorted({*instance.for_sale, *(instance.lit[n].mode for n in instance.idle)})
+        self._tracing, self._traced_risks, self._work = False, 0, 0
+        self.modes = instance.usable_modes
         protected = {
             e for e, c in zip(instance.ends, instance.circuits, strict=True) if c.protected
         }
@@ -158,23 +158,25 @@ class _Floors:
             if not span.fibers
         }
 
-        def reckon(earlier: Reckoning, closed: int) -> Reckoning:
+        def update(earlier: TracedFloors, closed: int) -> TracedFloors:
             for span in prices:
                 self.finder.lease_price[span] = math.inf if closed >> span & 1 else 0.0
             found = {}
             for pair, (floor, risks) in earlier.items():
                 if risks & (closed or -1) and not run.expired():
-                    self._run, self._work = 0, self._work + bool(closed)
-                    floor, risks = self._of_circuits(pair, pairs[pair]), self._run
+                    self._traced_risks, self._work = 0, self._work + bool(closed)
+                    floor, risks = self._of_circuits(pair, pairs[pair]), self._traced_risks
                 found[pair] = floor, risks
             return found
 
-        def entry(found: Reckoning, closed: int, held: int) -> tuple[float, int, int, Reckoning]:
+        def entry(
+            found: TracedFloors, closed: int, held: int
+        ) -> tuple[float, int, int, TracedFloors]:
             paid = (prices[span] for span in bits_of(held))
             return math.fsum([*paid, *(floor for floor, _ in found.values())]), closed, held, found
 
         self._tracing = bool(prices)
-        waiting = [entry(reckon(dict.fromkeys(pairs, (0.0, -1)), 0), 0, 0)]
+        waiting = [entry(update(dict.fromkeys(pairs, (0.0, -1)), 0), 0, 0)]
         while self._work < _MAX_PAIRS_WITH_OFFERS and not run.expired():
             _, closed, held, found = waiting[0]
             used = functools.reduce(operator.or_, (risks for _, risks in found.values()), 0)
@@ -182,7 +184,7 @@ class _Floors:
                 break
             span = 1 << max(undecided, key=prices.__getitem__)
             heapq.heapreplace(waiting, entry(found, closed, held | span))
-            heapq.heappush(waiting, entry(reckon(found, closed | span), closed | span, held))
+            heapq.heappush(waiting, entry(update(found, closed | span), closed | span, held))
         return waiting[0][0]
 
     def _of_circuits(self, pair: Pair, numbers: Sequence[int]) -> float:
@@ -211,13 +213,15 @@ class _Floors:
 
     def _divisions(self, pair: Pair) -> Iterator[tuple[list[int], list[Kind]]]:
         """Each as the risk of each side, and the cheapest chains of each side and mode."""
-        instance, best, runs = self.instance, {}, {}
+        instance, best, risks_by_mode = self.instance, {}, {}
         for mode in self.modes:
             best[mode] = self._cost(pair, mode, 0)
-            runs[mode] = self.finder.course().risks if self.finder.steps > 0 else -1
+            risks_by_mode[mode] = self.finder.course().risks if self.finder.steps > 0 else -1
 
         def avoiding(risks: int, side: int) -> list[Kind]:
-            costs = {m: self._cost(pair, m, risks) if runs[m] & risks else best[m] for m in best}
+            costs = {
+                m: self._cost(pair, m, risks) if risks_by_mode[m] & risks else best[m] for m in best
+            }
             return self._kinds(costs, side)
 
         yield [], avoiding(0, ANY_SIDE)
@@ -227,7 +231,7 @@ class _Floors:
                 sides = (avoiding(sum(links) - link, side) for side, link in enumerate(links))
                 yield links, list(itertools.chain(*sides))
         along = 0
-        for risks in runs.values() if self.thorough else ():
+        for risks in risks_by_mode.values() if self.thorough else ():
             along |= max(risks, 0) & ~instance.finder.exempt(*pair)
         for risk in (1 << bit for bit in bits_of(along)):
             yield [risk], avoiding(risk, ANY_SIDE) + avoiding(0, 0)
@@ -239,7 +243,7 @@ class _Floors:
             pair, mode, avoid, price=price, channel_price=charge, slot_weight=1.0
         )
         if self._tracing and cost < math.inf:
-            self._run |= self.finder.course().risks
+            self._traced_risks |= self.finder.course().risks
         return 0.0 if math.isnan(cost) else cost
 
     def _kinds(self, costs: Mapping[int, float], side: int) -> list[Kind]:

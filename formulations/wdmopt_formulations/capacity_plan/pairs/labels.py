@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wdmopt_formulations.shared.bits import count_ones
 from wdmopt_formulations.shared.heap import pop, push
-from wdmopt_formulations.shared.kernels import Array, compact_kernel, inner_kernel, int64
+from wdmopt_formulations.shared.kernels import Array, compact_kernel, inner_kernel
 
 NONE, OVERFLOW = -1, -2
 JOINT = -1
@@ -15,7 +16,7 @@ NODE, PARENT, ARC, LEASED, NEXT, CHOICES = range(6)
 """The columns of ``Labels.links``. ``CHOICES`` counts the first slots that are still free."""
 COST, LENGTH, NOISE = range(3)
 _MAX_LABELS_WITH_SLOTS = 6
-_ONE = np.uint64(1)
+_NO_BITS = np.uint64(0)
 
 
 class Graph(NamedTuple):
@@ -65,47 +66,44 @@ def _free_starts(full: Array, starts: Array, span: int, words: int, width: int) 
     while covered < width:
         step = min(covered, width - covered, 32)
         for word in range(words):
-            above = (
-                starts[span, word + 1] << np.uint64(64 - step) if word + 1 < words else _ONE ^ _ONE
-            )
+            above = starts[span, word + 1] << np.uint64(64 - step) if word + 1 < words else _NO_BITS
             starts[span, word] &= starts[span, word] >> np.uint64(step) | above
         covered += step
 
 
 @inner_kernel
-def _count_bits(starts: Array, label: int, words: int) -> int:
+def _count_starts(starts: Array, label: int, words: int) -> int:
     count = 0
     for word in range(words):
-        bits = starts[label, word]
-        bits -= (bits >> _ONE) & np.uint64(0x5555555555555555)
-        pairs = np.uint64(0x3333333333333333)
-        bits = (bits & pairs) + ((bits >> np.uint64(2)) & pairs)
-        bits = (bits + (bits >> np.uint64(4))) & np.uint64(0x0F0F0F0F0F0F0F0F)
-        count += int64((bits * np.uint64(0x0101010101010101)) >> np.uint64(56))
+        count += count_ones(starts[label, word])
     return count
 
 
 @inner_kernel
-def _admit(links: Array, values: Array, nodes: Array, new: int, most: int) -> bool:
+def _admit(links: Array, values: Array, nodes: Array, new: int, max_labels: int) -> bool:
     """Enter a label at its node unless another is as good. Those that it beats are retired."""
     node, count, before = links[new, NODE], 0, -1
     cost, length, noise = values[new, COST], values[new, LENGTH], values[new, NOISE]
     label = nodes[node, 0]
     while label >= 0:
-        spent, run, heard = values[label, COST], values[label, LENGTH], values[label, NOISE]
+        its_cost, its_length, its_noise = (
+            values[label, COST],
+            values[label, LENGTH],
+            values[label, NOISE],
+        )
         more = links[label, CHOICES] - links[new, CHOICES]
-        if spent <= cost and run <= length and heard <= noise and more >= 0:
+        if its_cost <= cost and its_length <= length and its_noise <= noise and more >= 0:
             return False
-        if spent >= cost and run >= length and heard >= noise and more <= 0:
+        if its_cost >= cost and its_length >= length and its_noise >= noise and more <= 0:
             links[label, NODE] = NONE
             if before < 0:
                 nodes[node, 0] = links[label, NEXT]
             else:
                 links[before, NEXT] = links[label, NEXT]
         else:
-            before, count = label, count + (spent <= cost)
+            before, count = label, count + (its_cost <= cost)
         label = links[label, NEXT]
-    if count >= most:
+    if count >= max_labels:
         return False
     links[new, NEXT], nodes[node, 0] = nodes[node, 0], new
     return True
@@ -150,7 +148,7 @@ def cheapest_chain(
     links[0, NODE], links[0, PARENT], links[0, ARC], values[0, COST] = source, -1, JOINT, 0.0
     nodes[source, 1], used, size = 0, 1, 1
     keys[0], queue[0] = 0.0, 0
-    most = _MAX_LABELS_WITH_SLOTS if words else len(links)
+    max_labels = _MAX_LABELS_WITH_SLOTS if words else len(links)
     while size:
         label = queue[0]
         size = pop(keys, queue, size)
@@ -202,9 +200,9 @@ def cheapest_chain(
                         _free_starts(full, span_starts, span, words, width)
                         known[span] = True
                     for word in range(words):
-                        bits = ~(_ONE ^ _ONE) if at_joint else starts[label, word]
+                        bits = ~_NO_BITS if at_joint else starts[label, word]
                         starts[used, word] = bits if leased else bits & span_starts[span, word]
-                    choices = _count_bits(starts, used, words)
+                    choices = _count_starts(starts, used, words)
                     if choices == 0:
                         continue
             links[used, NODE], links[used, PARENT], links[used, ARC] = head, label, arc
@@ -213,7 +211,9 @@ def cheapest_chain(
             values[used, NOISE] = noise if max_noise < math.inf else 0.0
             left = distance[target, head]
             lightpath = arc != JOINT and ends[arc, 2] < 0
-            if left == math.inf or (lightpath and not _admit(links, values, nodes, used, most)):
+            if left == math.inf or (
+                lightpath and not _admit(links, values, nodes, used, max_labels)
+            ):
                 continue
             more = 0.0 if lightpath or head == target else 1.0
             if length + left > reach > 0:

@@ -166,16 +166,16 @@ class Driver:
         def go_on() -> bool:
             return not run.stopped() and run.seconds_left > until
 
-        wished, packed = self.best.bundles, []
+        ideal, packed = self.best.bundles, []
         for attempt in range(_PACKINGS):
-            layout.bundles = wished
+            layout.bundles = ideal
             balancer.balance(leased, _SWEEPS_PER_PACKING if attempt else sweeps, go_on)
-            wished, loads = layout.bundles, layout.spectrum.load
+            ideal, loads = layout.bundles, layout.spectrum.load
             lost = self._pack(self.settings.packing_steps)
             packed.append((self._record(), layout.bundles))
             yield from self._submit()
             if attempt == 0 and not self.instance.grooming:
-                self._report_bounds(any(bundle.blocked for bundle in wished))
+                self._report_bounds(any(bundle.blocked for bundle in ideal))
             if not lost or not go_on():
                 break
             balancer.leave_gaps(loads, lost)
@@ -200,14 +200,14 @@ class Driver:
         layout, instance, run = self.layout, self.instance, self.run
         leased = layout.spectrum.leased
         leases = [n for span in layout.offered for n in instance.spans[span].offers[: leased[span]]]
-        wished = layout.plan(layout.bundles, leases)
+        ideal = layout.plan(layout.bundles, leases)
         lit = len(instance.lit)
-        wished.lightpaths[lit:] = [p._replace(slot=NO_SLOT) for p in wished.lightpaths[lit:]]
-        plan = with_slots(instance, wished, run, steps * len(wished.lightpaths))
+        ideal.lightpaths[lit:] = [p._replace(slot=NO_SLOT) for p in ideal.lightpaths[lit:]]
+        plan = with_slots(instance, ideal, run, steps * len(ideal.lightpaths))
         layout.restore(layout.bundles_of(plan))
         short = [pair for pair, bundle in enumerate(layout.bundles) if bundle.blocked]
-        distance = instance.finder.graph.hops
-        for pair in sorted(short, key=lambda pair: distance[layout.pairs[pair]]):
+        hops = instance.finder.graph.hops
+        for pair in sorted(short, key=lambda pair: hops[layout.pairs[pair]]):
             if run.expired():
                 break
             held = layout.bundles[pair].chains

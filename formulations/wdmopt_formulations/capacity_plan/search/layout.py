@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from wdmopt_formulations.capacity_plan.instance import NO_SLOT, Lightpath
+from wdmopt_formulations.capacity_plan.instance import NO_SLOT, Lightpath, joined
 from wdmopt_formulations.capacity_plan.pairs.chains import NEW, ChainFinder, Course, Part
 from wdmopt_formulations.capacity_plan.pairs.floor import carriable, items_of
 from wdmopt_formulations.capacity_plan.plan import Plan
@@ -250,9 +250,7 @@ class Layout:
             Part(route, tuple(instance.spans_of(route)), number if number < lit else NEW, ())
             for number, route in zip(numbers, routes, strict=True)
         )
-        risks, mode = 0, lightpaths[numbers[0]].mode
-        for arc in itertools.chain.from_iterable(map(instance.finder.graph.arcs_of, routes)):
-            risks |= instance.finder.risks[arc]
+        risks, mode = instance.finder.all_risks(joined(routes)), lightpaths[numbers[0]].mode
         slots = tuple(lightpaths[number].slot if number >= lit else NO_SLOT for number in numbers)
         money = sum(instance.modes[mode].price for number in numbers if number >= lit)
         kept = numbers in instance.kept_chains.get(self.pairs[pair], ())

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
 from wdmopt import Run
+from wdmopt_formulations.capacity_plan.instance import NO_SLOT
 from wdmopt_formulations.capacity_plan.pairs.chains import MAX_SLOTS, NEW, Course
 from wdmopt_formulations.capacity_plan.search.layout import Bundle, Chain, Layout
 from wdmopt_formulations.capacity_plan.search.replanning import Replanner, Style
@@ -119,7 +120,8 @@ class Moves:
         change = lease_cost - self.lease_cost
         blocked = sum(layout.bundles[pair].blocked - old.blocked for pair, old in before.items())
         change += sum(
-            self._worth(layout.bundles[p]) - self._worth(old) for p, old in before.items()
+            self._guided_cost(layout.bundles[p]) - self._guided_cost(old)
+            for p, old in before.items()
         )
         if change + self.instance.blocking_cost * round(blocked, 9) <= 0:
             self.lease_cost = lease_cost
@@ -163,7 +165,7 @@ class Moves:
             reset((), best.chains)
         return best
 
-    def _worth(self, bundle: Bundle) -> float:
+    def _guided_cost(self, bundle: Bundle) -> float:
         if not self.guidance:
             return bundle.money
         prices, modes = self.layout.finder.slot_price, self.instance.modes
@@ -200,7 +202,10 @@ class Moves:
         layout, spectrum = self.layout, self.layout.spectrum
         self._ruin_pair(pair)
         spans = [
-            span for course in self._wishes(pair) for part in course.parts for span in part.spans
+            span
+            for course in self._ideal_courses(pair)
+            for part in course.parts
+            for span in part.spans
         ]
         if spans:
             span = max(
@@ -222,15 +227,15 @@ class Moves:
         self._hold(pair)
         if not layout.bundles[pair].blocked or self.random.random() < 0.5:
             self._ruin_pair(pair)
-        for course in self._wishes(pair):
+        for course in self._ideal_courses(pair):
             width = self.instance.modes[course.mode].width
             for spans in (part.spans for part in course.parts if part.channel == NEW):
-                if spectrum.first_free(spans, width) < 0:
+                if spectrum.first_free(spans, width) == NO_SLOT:
                     slot = self._emptiest_block(spans, width)
                     for span in spans:
                         self._clear(span, slot, width)
 
-    def _wishes(self, pair: int) -> list[Course]:
+    def _ideal_courses(self, pair: int) -> list[Course]:
         layout, draw = self.layout, self.random
         courses, avoid = [], 0
         for _ in range(1 + any(protected for _, protected in layout.items(pair))):
@@ -280,8 +285,12 @@ class Moves:
         if spectrum.leases_needed(span) > leases:
             self._evict(chains)
 
-    def _some(self, choices: Sequence[T], most: int) -> list[T]:
+    def _some(self, choices: Sequence[T], max_count: int) -> list[T]:
         """One or more at random, and fewer more often."""
-        most = min(most, len(choices))
-        count = min(self.random.randint(1, most), self.random.randint(1, most)) if most else 0
+        max_count = min(max_count, len(choices))
+        count = (
+            min(self.random.randint(1, max_count), self.random.randint(1, max_count))
+            if max_count
+            else 0
+        )
         return self.random.sample(choices, count)

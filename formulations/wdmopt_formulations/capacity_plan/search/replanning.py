@@ -56,7 +56,7 @@ class Replanner:
         self.instance = instance = problem.instance
         self.penalty = instance.blocking_cost
         self.on_load: Callable[[], None] | None = None
-        self.modes = sorted({*instance.for_sale, *(instance.lit[n].mode for n in instance.idle)})
+        self.modes = instance.usable_modes
         prices = [
             *(instance.modes[mode].price for mode in instance.for_sale),
             *instance.offer_prices,
@@ -210,7 +210,7 @@ class Replanner:
 
 
 class _Sides:
-    """The risks that each side runs. No two sides share one."""
+    """The risks of each side. No two sides share one."""
 
     def __init__(self, exempt: int) -> None:
         self.counted, self.risks = ~exempt, list[int]()

@@ -27,22 +27,24 @@ def symmetric_moore_graphs(nodes: int, degree: int) -> dict[str, Network]:
     steps = (s for count in (1, 2) for s in itertools.combinations(range(1, nodes // 2 + 1), count))
     graphs = {f"circulant {','.join(map(str, s))}": nx.circulant_graph(nodes, s) for s in steps}
     graphs["Heawood"] = nx.heawood_graph()
-    least = closed_forms.moore_hops(nodes, degree)
+    moore_hops = closed_forms.moore_hops(nodes, degree)
     return {
         name: wdmopt.read(graph)
         for name, graph in graphs.items()
         if (len(graph), graph.degree[0]) == (nodes, degree)
         and nx.is_connected(graph)
-        and math.isclose(nx.average_shortest_path_length(graph), least)
+        and math.isclose(nx.average_shortest_path_length(graph), moore_hops)
     }
 
 
-def _degrees(nodes: int, least: int, mean: int, most: int, rng: np.random.Generator) -> Any:
+def _degrees(
+    nodes: int, min_degree: int, mean: int, max_degree: int, rng: np.random.Generator
+) -> Any:
     """One node has each extreme. The others share the remaining link ends at random."""
-    room = np.repeat(np.arange(2, nodes), most - least)
-    ends = rng.choice(room, (mean - least) * nodes - (most - least), replace=False)
-    degrees = least + np.bincount(ends, minlength=nodes)
-    degrees[0] = most
+    room = np.repeat(np.arange(2, nodes), max_degree - min_degree)
+    ends = rng.choice(room, (mean - min_degree) * nodes - (max_degree - min_degree), replace=False)
+    degrees = min_degree + np.bincount(ends, minlength=nodes)
+    degrees[0] = max_degree
     return degrees
 
 
@@ -59,11 +61,13 @@ def _simple_graph(degrees: Any, rng: np.random.Generator) -> NDArray[np.bool_]:
             return adjacent
 
 
-def random_graphs(nodes: int, least: int, mean: int, most: int) -> Iterator[NDArray[np.bool_]]:
+def random_graphs(
+    nodes: int, min_degree: int, mean: int, max_degree: int
+) -> Iterator[NDArray[np.bool_]]:
     """Endless adjacency matrices with exactly this least, mean and highest degree."""
     rng = np.random.default_rng(0)
     while True:
-        yield _simple_graph(_degrees(nodes, least, mean, most, rng), rng)
+        yield _simple_graph(_degrees(nodes, min_degree, mean, max_degree, rng), rng)
 
 
 def mean_hops(adjacent: NDArray[np.bool_]) -> float:

@@ -16,8 +16,8 @@ _BINS_PER_PERCENT = 4
 _METHODS = ("greedy", "auto")
 
 
-def _percent_within(offsets: Sequence[float], most: float) -> float | None:
-    return round(100 * sum(o <= most for o in offsets) / len(offsets), 1) if offsets else None
+def _percent_within(offsets: Sequence[float], limit: float) -> float | None:
+    return round(100 * sum(o <= limit for o in offsets) / len(offsets), 1) if offsets else None
 
 
 def figure_17(bench: Bench, count: int = printed.GREEDY_CASES) -> Exhibit:
@@ -49,12 +49,12 @@ def figure_17(bench: Bench, count: int = printed.GREEDY_CASES) -> Exhibit:
         Row(("optimal, % of cases",), share, optimal[0], optimal[1], remark),
         *(
             Row(
-                (f"within {most}%, % of cases",),
+                (f"within {limit}%, % of cases",),
                 None,
-                _percent_within(greedy, most),
-                _percent_within(auto, most),
+                _percent_within(greedy, limit),
+                _percent_within(auto, limit),
             )
-            for most in (0.5, 1, 2)
+            for limit in (0.5, 1, 2)
         ),
         Row(("largest offset, %",), printed.GREEDY_WORST_PERCENT, worst[0], worst[1]),
     ]

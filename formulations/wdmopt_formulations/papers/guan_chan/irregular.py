@@ -13,7 +13,7 @@ from wdmopt_formulations.fiber_cost import closed_forms
 from wdmopt_formulations.papers.batches import objectives, with_designs
 from wdmopt_formulations.papers.guan_chan import graphs, printed
 
-_DEGREES = (printed.LEAST_DEGREE, printed.MEAN_DEGREE, printed.HIGHEST_DEGREE)
+_DEGREES = (printed.MIN_DEGREE, printed.MEAN_DEGREE, printed.MAX_DEGREE)
 _FIBER_COST = printed.IRREGULAR_FIBER_COST
 _SIZES = (10, 15, 20, 30, 40, 50, 60, 80, 100)
 _SECONDS, _FULL_SECONDS = 1, 30
@@ -26,7 +26,7 @@ _FORMULAS = {
 }
 _NOTES = (
     printed.NO_FIGURES,
-    f"Degrees are {printed.LEAST_DEGREE} to {printed.HIGHEST_DEGREE} with a mean of "
+    f"Degrees are {printed.MIN_DEGREE} to {printed.MAX_DEGREE} with a mean of "
     f"{printed.MEAN_DEGREE}. A one-way fiber costs {_FIBER_COST} and a port 1. auto is "
     "regular-fiber's graph of the mean degree, which has as many fibers.",
     "(21) is a bound only for networks that are as connected as their least degree.",

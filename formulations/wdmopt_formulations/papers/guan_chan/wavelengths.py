@@ -48,13 +48,13 @@ def table_ii(bench: Bench) -> Exhibit:
             cases |= {(name, c, "auto"): _case(bench, graph.input, c, "auto") for c in _CONVERSION}
     results, rows = with_designs(bench, cases), []
     for (name, graph), conversion in itertools.product(printed.TABLE_II.items(), _CONVERSION):
-        load, most = closed_forms.moore_wavelengths(graph.degree, graph.diameter)
+        load, upper = closed_forms.moore_wavelengths(graph.degree, graph.diameter)
         colored, auto = (results.get((name, conversion, by)) for by in ("paper", "auto"))
         value: Cell = graph.converted if conversion else graph.continuous
         reproduced: Cell = load if conversion else _count(colored)
         remark = _remark(value, colored, auto)
         if graph.input is None:
-            reproduced = load if conversion else f"<= {most}"
+            reproduced = load if conversion else f"<= {upper}"
             remark = "By Theorem 5.4 alone, as nobody knows whether this graph exists."
         rows.append(Row((name, _CONVERSION[conversion]), value, reproduced, _count(auto), remark))
     return Exhibit(

@@ -47,7 +47,7 @@ def _correlation_note(sweep: Sweep) -> Iterator[str]:
     if correlations:
         yield (
             f"The lowest correlation of a reproduced fit is {min(correlations):.4f}; the paper's "
-            f"are above {printed.LEAST_CORRELATION}."
+            f"are above {printed.MIN_CORRELATION}."
         )
 
 

@@ -33,7 +33,7 @@ CAPACITY_FIT = {
     4: Fit(0.28, 2.60),
 }
 RATIOS = tuple(WAVELENGTH_FIT)
-LEAST_CORRELATION = 0.99
+MIN_CORRELATION = 0.99
 
 # Table II, and its traffic in section IV-E.
 SPARSE_EXPONENT = {1: 1.78, 1.5: 1.74, 2: 1.65, 2.5: 1.64, 3: 1.62, 3.5: 1.58, 4: 1.59}

@@ -89,7 +89,7 @@ def table_a1(bench: Bench, sizes: Sequence[int] = printed.SIZES) -> Exhibit:
         evolved, ours = (best_sample(values, *cell) for values in hops)
         remark = deviation(evolved, value, _LAST_DIGIT)
         rows.append(Row((nodes, "mean hops"), value, mean(evolved, 2), mean(ours, 2), remark))
-        if least := printed.LEAST_HOPS.get(nodes):
+        if least := printed.OPTIMAL_HOPS.get(nodes):
             proved = best_sample(optima, *cell)
             remark = deviation(proved, least, _LAST_DIGIT) if proved else "auto's is not proved"
             rows.append(Row((nodes, "optimum"), least, mean(proved, 2), mean(ours, 2), remark))

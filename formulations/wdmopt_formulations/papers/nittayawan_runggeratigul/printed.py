@@ -111,9 +111,9 @@ SPARSE_GEMNET: dict[tuple[int, int], tuple[float | None, ...]] = {
 }
 
 # Table A-1. Its means of the evolutionary algorithm are Table 1's GEMNets at skew 1.
-LEAST_HOPS = {5: 1.51, 8: 1.81, 13: 2.38}
+OPTIMAL_HOPS = {5: 1.51, 8: 1.81, 13: 2.38}
 PLACING_SECONDS = {5: 1.48, 8: 5.06, 13: 19.17, 16: 35.80, 18: 50.01, 25: 130.88, 32: 268.54}
 
 # Table A-2.
 WAVELENGTHS = {5: 2.1, 8: 2.8, 13: 3.6, 16: 4.6, 18: 6.5, 25: 12.7, 32: 6.1}
-LEAST_WAVELENGTHS = {5: 2.1, 8: 2.8}
+OPTIMAL_WAVELENGTHS = {5: 2.1, 8: 2.8}

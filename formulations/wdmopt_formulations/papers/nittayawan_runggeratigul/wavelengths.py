@@ -58,11 +58,11 @@ def table_a2(bench: Bench, sizes: Sequence[int] = printed.SIZES) -> Exhibit:
     optima: dict[Trial, float] = {
         trial: fewest_wavelengths(result.design["lightpaths"])
         for trial, result in colored.items()
-        if result.design and trial.nodes in printed.LEAST_WAVELENGTHS
+        if result.design and trial.nodes in printed.OPTIMAL_WAVELENGTHS
     }
     methods = (
         ("coloring", printed.WAVELENGTHS, objectives(colored)),
-        ("enumeration", printed.LEAST_WAVELENGTHS, optima),
+        ("enumeration", printed.OPTIMAL_WAVELENGTHS, optima),
     )
     rows = []
     for (nodes, shape), (method, values, counts) in itertools.product(sparser.items(), methods):

@@ -36,7 +36,7 @@ def on_nsfnet(bench: Bench) -> Exhibit:
         Row(key, printed.FIGURE_8.get(key), _mean(_used([design])), _mean(_used([recolored[key]])))
         for key, design in designs.items()
     ]
-    most = ", ".join(
+    highest = ", ".join(
         f"{method} {max(_used([d for key, d in designs.items() if key[0] == method]), default=0)}"
         for method in networks
     )
@@ -52,7 +52,7 @@ def on_nsfnet(bench: Bench) -> Exhibit:
             "The one printed value is stated in the text; none is read off the figure. The text "
             "also says that HLDA needs more than MLDA and TILDA, and that "
             f"{printed.WAVELENGTHS_THAT_SUFFICE} suffice for the best congestion up to degree 8, "
-            f"without naming a method. The most here: {most}.",
+            f"without naming a method. The most here: {highest}.",
             f"A heuristic takes the lowest free wavelength on a shortest route. {_AUTO_NOTE}",
             "The lower bound is section IV's, for a full degree and no parallel lightpaths.",
         ),

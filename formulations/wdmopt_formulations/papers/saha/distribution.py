@@ -21,8 +21,8 @@ def shares(bench: Bench, mixes: Sequence[Mix] = sample.MIXES) -> Exhibit:
             greedy, auto = (_share_within(limit, errors) for errors in samples)
             rows.append(Row((model, quantity), stated.get(limit), greedy, auto))
         for quantity, extreme, value in (
-            ("least error", min, printed.LEAST_ERROR[model]),
-            ("largest error", max, printed.LARGEST_ERROR[model]),
+            ("least error", min, printed.MIN_ERROR[model]),
+            ("largest error", max, printed.MAX_ERROR[model]),
         ):
             greedy, auto = (round(extreme(errors), 2) if errors else None for errors in samples)
             rows.append(Row((model, quantity), value, greedy, auto))

@@ -169,5 +169,5 @@ TABLES = {
 
 SHARES_WITHIN = {"linear": {0: 16, 2: 54, 5: 86}, "quadratic": {8: 68}}
 """Section 5: the percentage of all 81 cases whose error is at most so many percent."""
-LARGEST_ERROR = {"linear": 19.58, "quadratic": 20.6}
-LEAST_ERROR = {"linear": 0.0, "quadratic": 1.01}
+MAX_ERROR = {"linear": 19.58, "quadratic": 20.6}
+MIN_ERROR = {"linear": 0.0, "quadratic": 1.01}

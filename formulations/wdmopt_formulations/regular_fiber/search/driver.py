@@ -59,7 +59,7 @@ def _choose(
     floors: dict[int, float],
     outcomes: dict[Choice, float],
     exploration: float,
-    rng: np.random.Generator,
+    rng: "np.random.Generator",
 ) -> Choice:
     """The most promising degree not yet tried; else mostly the choices that did best."""
     degrees = sorted(degrees, key=floors.__getitem__)
@@ -85,10 +85,10 @@ def _walk(
     core = cores(size, degree)[-order] if order <= 0 else None
     walk = LiftWalk(size, degree, max(order, 1), run.rng, core)
     moves = min(effort * len(walk.lift.mate), run.iterations_left)
-    most = _WORK_PER_CHUNK / (size * degree * (1 + size // max(order, 1) // 64))
+    max_chunk = _WORK_PER_CHUNK / (size * degree * (1 + size // max(order, 1) // 64))
     start, end = _CORE_FACTORS if core else (1, 1)
     ends = (start * options.start_temperature, end * options.end_temperature)
-    for rate, chunk in annealer.cool(moves, max(annealer.seconds(1 / 3), 0.05), most, ends):
+    for rate, chunk in annealer.cool(moves, max(annealer.seconds(1 / 3), 0.05), max_chunk, ends):
         walk.advance(rate, chunk)
         if walk.perfect:
             break

@@ -11,6 +11,7 @@ import numpy as np
 
 from wdmopt_formulations.fiber_cost import closed_forms
 from wdmopt_formulations.regular_fiber.heuristics import Edges
+from wdmopt_formulations.shared.bits import count_ones
 from wdmopt_formulations.shared.kernels import (
     Array,
     below,
@@ -60,15 +61,6 @@ def _join(lift: Lift, dart: int, mate: int, shift: int) -> None:
             )
 
 
-@inner_kernel
-def _ones(bits: np.uint64) -> int:
-    bits -= (bits >> np.uint64(1)) & np.uint64(0x5555555555555555)
-    pairs = np.uint64(0x3333333333333333)
-    bits = (bits & pairs) + ((bits >> np.uint64(2)) & pairs)
-    bits = (bits + (bits >> np.uint64(4))) & np.uint64(0x0F0F0F0F0F0F0F0F)
-    return int(np.int64((bits * np.uint64(0x0101010101010101)) >> np.uint64(56)))
-
-
 @kernel
 def total_hops(lift: Lift, cutoff: float) -> tuple[float, bool]:
     """Hops from the base nodes to all nodes, and whether the graph is simple and connected.
@@ -93,7 +85,7 @@ def total_hops(lift: Lift, cutoff: float) -> tuple[float, bool]:
                 bits = near[node]
                 for slot in range(degree):
                     bits |= near[lift.neighbors[node, slot]]
-                wider[node], count = bits, count + _ones(bits)
+                wider[node], count = bits, count + count_ones(bits)
             if reached == roots and count < roots * (degree + 1):  # A loop or a double link.
                 total, sound = total + size * (roots * (degree + 1) - count), False
             if count == reached:

@@ -115,7 +115,7 @@ class RouteFinder:
         if (source, target) not in self._exempt:
             bits = 1 << self.first_site + source | 1 << self.first_site + target
             route = (self.groups or self.by_site) and self.shortest(source, target)
-            candidates = self._all_risks(route) & ~bits if route else 0
+            candidates = self.all_risks(route) & ~bits if route else 0
             for bit in bits_of(candidates >> self.first_group << self.first_group):
                 parts = self.parts_without(bit)
                 bits |= (parts[source] != parts[target]) << bit
@@ -124,7 +124,7 @@ class RouteFinder:
 
     def risks_of(self, way: Route) -> int:
         """What the partner of a way must avoid. Two ways are disjoint if theirs share no bit."""
-        return self._all_risks(way) & ~self.exempt(way[0], way[-1])
+        return self.all_risks(way) & ~self.exempt(way[0], way[-1])
 
     def shortest(
         self, source: int, target: int, limits: Limits = UNLIMITED, avoid: int = 0
@@ -192,7 +192,8 @@ class RouteFinder:
             barred = ()
         return None
 
-    def _all_risks(self, way: Route) -> int:
+    def all_risks(self, way: Route) -> int:
+        """Those of a way's arcs, exempt or not. Its first node is not among them."""
         bits = 0
         for arc in self.graph.arcs_of(way):
             bits |= self.risks[arc]

@@ -127,14 +127,14 @@ class CompactModel:
     def disconnect(self) -> None:
         self.model.del_component("connection")
 
-    def _order_sites(self, arcs: list[int], most: int) -> None:
+    def _order_sites(self, arcs: list[int], max_sites: int) -> None:
         """Depth rises along the backbone, so it has no cycle (Miller, Tucker and Zemlin)."""
         m, c = self.model, self.model.connection
-        c.depth = pyo.Var(self.nodes, bounds=(0, most - 1))
+        c.depth = pyo.Var(self.nodes, bounds=(0, max_sites - 1))
         c.depth_rises = pyo.Constraint(
             arcs,
             rule=lambda _, a: (
-                c.depth[self.head[a]] - c.depth[self.tail[a]] >= 1 - most * (1 - m.backbone[a])
+                c.depth[self.head[a]] - c.depth[self.tail[a]] >= 1 - max_sites * (1 - m.backbone[a])
             ),
         )
 

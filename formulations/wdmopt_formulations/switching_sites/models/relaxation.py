@@ -110,13 +110,13 @@ class Relaxation:
     def _narrow_site_count(self, cutoff: float) -> None:
         column = self.site_count
         count = math.ceil(self.values[column] - _MARGIN)
-        for most in range(count - 1, int(self.lower[column]) - 1, -1)[:3]:
-            if self._exceeds(column, self.lower[column], most, cutoff):
-                self._restrict(column, most + 1, self.upper[column])
+        for upper in range(count - 1, int(self.lower[column]) - 1, -1)[:3]:
+            if self._exceeds(column, self.lower[column], upper, cutoff):
+                self._restrict(column, upper + 1, self.upper[column])
                 break
-        for least in range(count + 1, int(self.upper[column]) + 1)[:3]:
-            if self._exceeds(column, least, self.upper[column], cutoff):
-                self._restrict(column, self.lower[column], least - 1)
+        for lower in range(count + 1, int(self.upper[column]) + 1)[:3]:
+            if self._exceeds(column, lower, self.upper[column], cutoff):
+                self._restrict(column, self.lower[column], lower - 1)
                 break
 
     def _probe_sites(self, cutoff: float) -> None:
