@@ -58,8 +58,10 @@ def test_it_reaches_every_maximal_topology_below_the_cutoff(parameters):
         )
         for topology in brute_force._maximal_topologies(problem)
     }
-    for cutoff in np.quantile([c for c in congestions.values() if c < math.inf], [0, 0.3, 1]):
+    cutoffs = np.quantile([c for c in congestions.values() if c < math.inf], [0, 0.3, 1, 1])
+    for cutoff, threads in zip(cutoffs, (1, 2, 1, 3), strict=True):
         driver, reached = Driver(problem.instance, wdmopt.Run()), []
+        driver.threads = threads
         driver._route = lambda pairs, reached=reached: reached.append(pairs) or True
         assert driver._rule_out(cutoff * 1.0001)
         assert len(set(reached)) == len(reached)
@@ -100,9 +102,9 @@ def test_the_number_of_topologies_decides_who_gets_time():
     assert effort.topology_digits(uniform(8, degree=2).instance) == pytest.approx(
         math.log10(22_040_361), abs=0.3
     )
-    shares = [BranchAndBound().share(uniform(size, degree=2)) for size in (10, 12, 13)]
+    shares = [BranchAndBound().share(uniform(size, degree=2)) for size in (10, 11, 12)]
     assert shares[0] > shares[1] > shares[2] == 0
-    assert "too many topologies" in BranchAndBound().refusal(uniform(13, degree=2))
+    assert "too many topologies" in BranchAndBound().refusal(uniform(12, degree=2))
     assert BranchAndBound().refusal(uniform(3, degree=10**9, parallel=True))
     assert Aggregate().share(uniform(8, degree=2)) > Aggregate().share(uniform(9, degree=2)) == 0
 

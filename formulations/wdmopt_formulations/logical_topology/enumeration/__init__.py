@@ -20,7 +20,7 @@ class BranchAndBound(Bound[LogicalTopology]):
         if instance.delayed and instance.size > _MAX_NODES_UNDER_DELAY_LIMIT:
             return f"it stops at {_MAX_NODES_UNDER_DELAY_LIMIT} nodes."
         if not instance.delayed and not is_promising(instance):
-            return "there are too many topologies. At degree 2 it takes up to 12 sites."
+            return "there are too many topologies. At degree 2 it takes up to 11 sites."
         return None
 
     def share(self, problem: LogicalTopology) -> float:

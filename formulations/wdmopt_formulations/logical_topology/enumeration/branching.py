@@ -142,11 +142,24 @@ def _hand_down_prices(tree: Tree, level: int) -> None:
             tree.surcharge[level + 1, site, target] = tree.surcharge[level, site, target]
 
 
+@inline_kernel
+def _learn_prices(tree: Tree, level: int) -> None:
+    """Move halfway to the prices that refuted a child. They tend to refute its siblings too."""
+    size, price = len(tree.copies), tree.price
+    for resource in range(2 * size + 1 + level):
+        if resource != tree.ends[OUT, level] and resource != size + tree.ends[IN, level]:
+            price[level, resource] = (price[level, resource] + price[level + 1, resource]) / 2
+
+
 @compact_kernel
-def explore(tree: Tree, work: int) -> bool:
-    """Go on until ``work`` is reached or the level is -1. True at a topology that needs the LP."""
+def explore(tree: Tree, work: int, top: int, bottom: int) -> bool:
+    """Go on for so much work, from level ``top`` to just above ``bottom``.
+
+    Returns True at a topology that needs the LP.
+    """
     cursor, size = tree.cursor, len(tree.copies)
-    while cursor[LEVEL] >= 0 and cursor[WORK] < work:
+    cursor[WORK] = 0
+    while top <= cursor[LEVEL] < bottom and cursor[WORK] < work:
         level, dead = cursor[LEVEL], cursor[DEAD] != 0
         if not dead:
             cursor[WORK] += 1
@@ -164,6 +177,8 @@ def explore(tree: Tree, work: int) -> bool:
         if cursor[LEVEL] < 0:
             break
         branch = min(level, cursor[LEVEL])
+        if dead:
+            _learn_prices(tree, branch)
         cursor[DEAD] = _count(tree, branch, -1 if dead else 1) and not dead
         for tail in range(size if dead else 0):
             for head in range(size):

@@ -1,7 +1,10 @@
 """Runs the branch and bound for rising targets, and routes the topologies that survive it."""
 
 import math
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
+from itertools import repeat
 
 import numpy as np
 
@@ -10,11 +13,14 @@ from wdmopt_formulations.logical_topology import routing
 from wdmopt_formulations.logical_topology.enumeration.branching import explore
 from wdmopt_formulations.logical_topology.enumeration.targets import Pass, next_target
 from wdmopt_formulations.logical_topology.enumeration.tree import (
+    DEAD,
     IN,
     LEVEL,
+    OPEN,
     OUT,
     WORK,
     Tree,
+    copy_tree,
     make_tree,
     sites_of,
 )
@@ -29,6 +35,7 @@ _BELOW = 1 - 2e-8
 _WORK_PER_CALL = 5000
 _WORK_PER_LP = 2000
 _WORK_PER_PASS = 500
+_SUBTREE_LEVEL = 3
 
 Pairs = tuple[tuple[int, int], ...]
 
@@ -48,7 +55,10 @@ class Driver:
         self.routed: set[Pairs] = set()
         self.lowest = math.inf
         """The least congestion of the topologies that were routed."""
-        self.work = 0
+        self.work, self.failed = 0, False
+        # Under an iteration limit the run has to repeat.
+        self.threads = run.solver_settings.threads if run.iterations is None else 1
+        self.root_lock, self.routing_lock = threading.Lock(), threading.Lock()
 
     def prove(self) -> float:
         """The optimum, or the highest target that time allowed."""
@@ -82,25 +92,47 @@ class Driver:
 
     def _rule_out(self, target: float) -> bool:
         """Whether every topology below the target, and below the best design, has been routed."""
-        tree, cutoff = make_tree(self.instance), math.inf
+        root = make_tree(self.instance)
         self.work += _WORK_PER_PASS
-        while tree.cursor[LEVEL] >= 0:
-            if self.run.stopped():
-                return False
-            if min(target, self._goal()) < cutoff:
-                cutoff = min(target, self._goal())
-                self._aim(tree, cutoff)
-            tree.cursor[WORK] = 0
-            survived = explore(tree, int(min(_WORK_PER_CALL, self.run.iterations_left)))
-            self.work += int(tree.cursor[WORK])
-            self.run.count(int(tree.cursor[WORK]))
-            if survived:
-                ends = self.sites[tree.ends[:, : tree.cursor[LEVEL]]].tolist()
-                if not self._route(tuple(sorted(zip(*ends, strict=True)))):
+        if self.threads == 1:
+            return self._take_subtrees(root, target)
+        with ThreadPoolExecutor(self.threads) as pool:
+            return all(pool.map(self._take_subtrees, [root] * self.threads, repeat(target)))
+
+    def _take_subtrees(self, root: Tree, target: float) -> bool:
+        """One thread's work: advance the shared tree to a subtree, and explore a copy of that."""
+        own = make_tree(self.instance)
+        while True:
+            with self.root_lock:
+                if not self._explore(root, target, 0, _SUBTREE_LEVEL):
                     return False
-        return True
+                if root.cursor[LEVEL] < 0:
+                    return True
+                copy_tree(root, own)
+                root.cursor[DEAD] = True  # So its next step is to back out of this subtree.
+                explore(root, 1, _SUBTREE_LEVEL, OPEN)
+            if not self._explore(own, target, _SUBTREE_LEVEL, OPEN):
+                return False
+
+    def _explore(self, tree: Tree, target: float, top: int, bottom: int) -> bool:
+        """Whether the tree has left these levels, with every topology on the way settled."""
+        while top <= tree.cursor[LEVEL] < bottom:
+            if self.run.stopped() or self.failed:
+                return False
+            if (cutoff := min(target, self._goal())) < tree.cutoff[0]:
+                self._aim(tree, cutoff)
+            work = int(min(_WORK_PER_CALL, self.run.iterations_left))
+            survived = explore(tree, work, top, bottom)
+            with self.routing_lock:
+                self.work += int(tree.cursor[WORK])
+                self.run.count(int(tree.cursor[WORK]))
+                if survived:
+                    ends = self.sites[tree.ends[:, : tree.cursor[LEVEL]]].tolist()
+                    self.failed |= not self._route(tuple(sorted(zip(*ends, strict=True))))
+        return not self.failed
 
     def _aim(self, tree: Tree, cutoff: float) -> None:
+        tree.cutoff[0] = cutoff
         tree.traffic[:] = self.traffic / cutoff
         tree.room[:] = self.ports_within - np.ceil(self.crossing / cutoff * (1 - 1e-12))
         tree.priority[OUT], tree.priority[IN] = tree.traffic.sum(axis=1), tree.traffic.sum(axis=0)
@@ -127,4 +159,4 @@ class Driver:
 def call_kernels(_: Instance, tiny: Instance) -> None:
     """Run on ``tiny`` each kernel that the proof needs."""
     routing.best_routing(tiny, [Lightpath(0, 1)], Run())
-    explore(make_tree(tiny), 0)
+    explore(make_tree(tiny), 0, 0, 0)

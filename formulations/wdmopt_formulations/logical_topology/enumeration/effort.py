@@ -6,9 +6,9 @@ from wdmopt_formulations.logical_topology.instance import Instance
 
 _MAX_SITES = 16  # Cuts are kept for every set of sites.
 _MAX_LIGHTPATHS = 256
-# Decimal digits of the number of topologies. At degree 2 these are 10 and 12 sites.
+# Decimal digits of the number of topologies. At degree 2 these are 10 and 11 sites.
 _MAX_PROVABLE_DIGITS = 12
-_MAX_PROMISING_DIGITS = 16
+_MAX_PROMISING_DIGITS = 14
 
 
 def _ways(lightpaths: int, pairs: int, parallel: bool) -> int:

@@ -23,6 +23,7 @@ class Tree(State):
 
     parallel: bool
     delayed: bool
+    cutoff: Array
     traffic: Array
     delay: Array
     delay_limit: Array
@@ -66,6 +67,13 @@ class Tree(State):
     largest: Array
 
 
+def copy_tree(source: Tree, target: Tree) -> None:
+    """Make ``target`` stand where ``source`` does."""
+    for name, value in vars(source).items():
+        if isinstance(value, np.ndarray):
+            np.copyto(getattr(target, name), value)
+
+
 def sites_of(instance: Instance) -> Array:
     """The nodes that can have lightpaths. The tree numbers them from 0."""
     return np.flatnonzero(instance.ports)
@@ -85,6 +93,7 @@ def make_tree(instance: Instance) -> Tree:
     return Tree(
         parallel=bool(instance.parallel),
         delayed=instance.delayed,
+        cutoff=np.array([np.inf]),
         traffic=np.zeros(pairs),
         delay=np.ascontiguousarray(instance.shortest_delay[among], dtype=float),
         delay_limit=np.ascontiguousarray(
