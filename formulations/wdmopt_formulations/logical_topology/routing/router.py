@@ -18,6 +18,11 @@ from wdmopt_formulations.shared.traffic_routing.pricing import make_offers
 # Sharpness is given in units of one over the congestion.
 _SHARPNESS_STEPS = (5, 15, 50, 150, 500, 1500)
 _ROUNDS_PER_STEP = 8
+_SHARPNESS_LADDER = tuple(6 * 1.5**rung for rung in range(18))
+_ROUNDS_PER_RUNG = 3
+_ROUNDS_PER_LP = 500
+_TIE = 1e-7
+_TOO_CLOSE_TO_TELL = 1.002
 _CHECK_SECONDS_PER_DEMAND = 3e-5
 
 
@@ -81,6 +86,26 @@ class Router:
             for path, part in paths.items()
         ]
         return Routed(flows, congestion * unit, optimal)
+
+    def undercut(self, graph: state.Graph, cutoff: float, run: Run) -> tuple[float, int]:
+        """The congestion if it is below ``cutoff``, or else infinity; and the rounds that took."""
+        flows, rounds = self.flows, 0
+        highest = self.balance(graph, flows, run, sharpest=0)
+        for sharpness in _SHARPNESS_LADDER:
+            if highest == math.inf or run.expired():
+                break
+            rounds += _ROUNDS_PER_RUNG
+            _, highest, bound = balance(
+                self.demands, graph, flows, self.scratch, sharpness / highest, _ROUNDS_PER_RUNG
+            )
+            if bound >= cutoff * (1 - _TIE):
+                return math.inf, rounds
+        if cutoff <= highest < cutoff * _TOO_CLOSE_TO_TELL:
+            lp = PathLp(self.demands, graph, flows, self.scratch)
+            if lp.solve(run, 0.0, self.reserve):
+                highest = lp.congestion
+            rounds += _ROUNDS_PER_LP
+        return highest if highest < cutoff * (1 - _TIE) else math.inf, rounds
 
     def balance(
         self, graph: state.Graph, flows: state.Flows, run: Run, sharpest: float = np.inf

@@ -8,6 +8,7 @@ from wdmopt import Design, Run
 from wdmopt_formulations.logical_topology.instance import Instance
 from wdmopt_formulations.logical_topology.routing.router import Router
 from wdmopt_formulations.logical_topology.search import structured
+from wdmopt_formulations.logical_topology.search.logit import annealing
 from wdmopt_formulations.logical_topology.search.options import Options
 from wdmopt_formulations.logical_topology.search.starts import starting_topologies
 from wdmopt_formulations.logical_topology.search.strategies import Strategies, Strategy
@@ -68,6 +69,7 @@ class Driver:
             for strategy in sorted(outcomes, key=outcomes.__getitem__):
                 if self.run.stopped() or strategies.seconds() <= 0:
                     return
+                self._adopt_incumbent()
                 record, walker.latest = walker.record, math.inf
                 effort = seconds * (self.options.winner_effort if strategy == winner else 1)
                 step = strategy if record < math.inf else strategies.restart
@@ -75,6 +77,16 @@ class Driver:
                 outcomes[strategy] = walker.record if walker.record < record else walker.latest
             winner = min(outcomes, key=outcomes.__getitem__)
             seconds = self.annealer.longer(seconds, strategies.slots**2 * strategies.fine_seconds)
+
+    def _adopt_incumbent(self) -> None:
+        """Go on from another thread's design, or another method's, if that is better."""
+        objective, design = self.run.best_objective, self.run.best_design
+        congestion = objective / self.instance.unit
+        if design is not None and congestion < self.walker.record:
+            if objective < self.best * (1 - 1e-9):
+                self.walker.go_to(lightpaths_of(self.instance, design))
+                self.walker.keep(congestion)
+                self.submitted = congestion
 
     def _near_the_bound(self) -> bool:
         return self.walker.record * self.instance.unit <= self.run.best_bound * _NEAR_THE_BOUND
@@ -115,8 +127,12 @@ def call_kernels(instance: Instance, tiny: Instance) -> None:
     walker = Walker(Router(tiny), Run().rng)
     walker.go_to([Lightpath(0, 1, (0, 1), 0)])
     walker.route(Run(), math.inf)
-    walker.feasible()
-    walker.anneal(1.0, 0.0, 0)
-    walker.shorten(0.0, 0)
+    if annealing.applies(instance):
+        annealing.call_kernels()
+    else:
+        walker.anneal(1.0, 0.0, 0)
+    if structured.is_worthwhile(instance) or not annealing.applies(instance):
+        walker.feasible()
+        walker.shorten(0.0, 0)
     if structured.is_worthwhile(instance):
         structured.Placement(tiny, walker.random).anneal(0.0, 0)

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from wdmopt_formulations.logical_topology.heuristics.construction import fill_at_random
 from wdmopt_formulations.logical_topology.search import structured
+from wdmopt_formulations.logical_topology.search.logit import annealing
 from wdmopt_formulations.logical_topology.search.options import Options
 from wdmopt_formulations.logical_topology.search.starts import starting_topologies
 from wdmopt_formulations.logical_topology.search.walker import Walker
@@ -24,6 +25,7 @@ Schedule = tuple[float, float]
 _PLACEMENT_TEMPERATURES = (0.4, 0.05)
 _ROUGH_SHARPNESS = 50.0
 _CHUNK_SECONDS = 0.01
+_ADAPTATIONS_PER_WALK = 2.0
 
 
 class Strategies:
@@ -37,6 +39,9 @@ class Strategies:
         self.tree_seconds = 3e-9 * instance.size * self.slots + 1e-6
         self.fine_seconds = self.tree_seconds * (60 if instance.delayed else 25)
         self.coarse_seconds = 1e-9 * instance.size**2 + (1e-6 if instance.wavelengths else 4e-7)
+        self.logit = None
+        if annealing.applies(instance):
+            self.logit = annealing.LogitAnnealing(walker, self.run, options.sharpness)
         self.spent = 0.0
         self.routing_seconds = 0.0
         """What to keep back for a last LP, besides the annealer's reserve."""
@@ -46,6 +51,8 @@ class Strategies:
         return share * (self.annealer.seconds() - self.routing_seconds)
 
     def all(self) -> list[Strategy]:
+        if self.logit and not structured.is_worthwhile(self.instance):
+            return [self.reheat_and_polish]
         strategies: list[Strategy] = [self.shorten_first, self.reheat]
         if self.instance.limited:
             strategies.append(self.restart)
@@ -53,10 +60,16 @@ class Strategies:
             strategies.insert(0, self.place_first)
         return strategies
 
-    def reheat(self, start: Sequence[Lightpath], seconds: float) -> Steps:
+    def reheat(self, start: Sequence[Lightpath], seconds: float, share: float = 1.0) -> Steps:
         """Anneal on the routed score alone: best where a few demands dominate."""
         self.walker.go_to(start)
-        yield from self._anneal(self.warm, seconds, 1.0)
+        yield from self._anneal(self.warm, seconds, share)
+
+    def reheat_and_polish(self, start: Sequence[Lightpath], seconds: float) -> Steps:
+        """Anneal afresh, and then look around the best topology so far."""
+        yield from self.reheat(start, 0.8 * seconds, 0.8)
+        self.walker.go_to(self.walker.best_lightpaths())
+        yield from self._anneal(self.cool, 0.2 * seconds, 1.0)
 
     def shorten_first(self, start: Sequence[Lightpath], seconds: float) -> Steps:
         """Minimize mean hops, then balance: best where traffic is spread out."""
@@ -100,6 +113,22 @@ class Strategies:
                 yield
 
     def _anneal(self, schedule: Schedule, seconds: float, share: float) -> Steps:
+        if self.logit and self.walker.record < math.inf:
+            return self._anneal_on_logit(self.logit, schedule, seconds, share)
+        return self._anneal_on_paths(schedule, seconds, share)
+
+    def _anneal_on_logit(
+        self, logit: annealing.LogitAnnealing, schedule: Schedule, seconds: float, share: float
+    ) -> Steps:
+        logit.start()
+        for rate, moves in self._stage(schedule, seconds, share, logit.move_seconds):
+            part = min(moves * logit.move_seconds / seconds, 0.1)
+            logit.anneal(rate / self.slots, moves, _ADAPTATIONS_PER_WALK * part)
+            yield
+        logit.finish()
+        self.walker.note(self.run)
+
+    def _anneal_on_paths(self, schedule: Schedule, seconds: float, share: float) -> Steps:
         walker = self.walker
         congestion = walker.route(self.run, _ROUGH_SHARPNESS)
         if congestion == math.inf:

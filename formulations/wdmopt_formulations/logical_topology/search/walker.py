@@ -16,7 +16,7 @@ from wdmopt_formulations.logical_topology.search.layout import (
 )
 from wdmopt_formulations.logical_topology.search.moves import MAX_SLOTS, Walk
 from wdmopt_formulations.logical_topology.topology import Lightpath
-from wdmopt_formulations.shared.kernels import random_state
+from wdmopt_formulations.shared.kernels import Array, random_state
 from wdmopt_formulations.shared.traffic_routing.state import make_flows
 
 
@@ -48,6 +48,13 @@ class Walker:
             temperature=self.temperature,
         )
 
+    def go_to_heads(self, heads: Array) -> None:
+        """Give each slot a head, on an instance without limits. Call ``go_to`` before any move."""
+        graph = self.layout.graph
+        graph.head[:], graph.lit[:] = heads, self.instance.parallel
+        graph.lit[np.unique(heads + self.instance.size * graph.tail, return_index=True)[1]] = True
+        graph.lit[heads == graph.tail] = False
+
     def lightpaths(self) -> list[Lightpath]:
         return lightpaths_in(self.instance, self.layout, self.plant)
 
@@ -71,9 +78,19 @@ class Walker:
     def note(self, run: Run) -> None:
         """Route the present topology closely, and keep it if it is the best so far."""
         self.latest = self.router.balance(self.layout.graph, self.router.flows, run)
-        if self.latest < self.record:
-            congestion = np.array([self.latest])
-            self.best = fine.Best(copy.deepcopy(self.layout), congestion, self.best.credit)
+        self.keep(self.latest)
+
+    def challenge(self, run: Run) -> int:
+        """Like ``note``, but quick to give up. Returns the rounds of balancing that it took."""
+        congestion, rounds = self.router.undercut(self.layout.graph, self.record, run)
+        self.keep(congestion)
+        return rounds
+
+    def keep(self, congestion: float) -> None:
+        """Make the present topology the record holder, if that congestion is a record."""
+        if congestion < self.record:
+            layout = copy.deepcopy(self.layout)
+            self.best = fine.Best(layout, np.array([congestion]), self.best.credit)
 
     def repair(self, uphill_rate: float, moves: int) -> int:
         """Returns the moves made, which are fewer once the topology is feasible."""
