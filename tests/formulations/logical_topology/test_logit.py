@@ -1,4 +1,4 @@
-"""The logit search: its arithmetic against dense linear algebra, and its designs against the truth."""
+"""The logit search: its arithmetic against linear algebra, and its designs against the truth."""
 
 import itertools
 

@@ -82,11 +82,10 @@ class Driver:
         """Go on from another thread's design, or another method's, if that is better."""
         objective, design = self.run.best_objective, self.run.best_design
         congestion = objective / self.instance.unit
-        if design is not None and congestion < self.walker.record:
-            if objective < self.best * (1 - 1e-9):
-                self.walker.go_to(lightpaths_of(self.instance, design))
-                self.walker.keep(congestion)
-                self.submitted = congestion
+        if design and congestion < self.walker.record and objective < self.best * (1 - 1e-9):
+            self.walker.go_to(lightpaths_of(self.instance, design))
+            self.walker.keep(congestion)
+            self.submitted = congestion
 
     def _near_the_bound(self) -> bool:
         return self.walker.record * self.instance.unit <= self.run.best_bound * _NEAR_THE_BOUND

@@ -29,7 +29,7 @@ from wdmopt_formulations.logical_topology.search.logit.lanes import (
     zeros,
 )
 from wdmopt_formulations.shared.kernel_state import State
-from wdmopt_formulations.shared.kernels import Array, inline_kernel, inner_kernel
+from wdmopt_formulations.shared.kernels import Array, inline_kernel, inner_kernel, int64
 
 _NO_WALK = 1e-24
 """The weight of a pair with no walk. With ``_MAX_EXPONENT`` it avoids subnormal numbers."""
@@ -165,6 +165,28 @@ def score(logit: Logit, priced: Priced, smoothing: Smoothing, sweeps: int) -> fl
     return float(total(paid / smoothing.selectivity - spread / smoothing.sharpness)) / head.size
 
 
+@inner_kernel
+def _forget_walks(logit: Logit) -> None:
+    for row in range(len(logit.walks) // WIDTH):
+        store(logit.walks, row, load(logit.arrival, row))
+
+
+@inner_kernel
+def with_enough_sweeps(
+    logit: Logit, priced: Priced, smoothing: Smoothing, tolerance: float
+) -> Smoothing:
+    """More sweeps if this topology's paths are long. Too few would give meaningless loads."""
+    hop_cost, selectivity, sharpness, curvature, sweeps = smoothing
+    _forget_walks(logit)
+    value = score(logit, priced, smoothing, sweeps)
+    while sweeps < len(priced.head):
+        before, value = value, score(logit, priced, smoothing, int64(1))
+        if before - value < tolerance:
+            break
+        sweeps += 1
+    return Smoothing(hop_cost, selectivity, sharpness, curvature, sweeps)
+
+
 @inline_kernel
 def _route(logit: Logit, priced: Priced, sweeps: int) -> None:
     """Find the loads that belong to the last ``score``."""
@@ -244,8 +266,7 @@ def ascend(
 
     It stops once the score is seen to pass ``threshold``, or gains less than ``tolerance``.
     """
-    for row in range(len(logit.walks) // WIDTH):
-        store(logit.walks, row, load(logit.arrival, row))
+    _forget_walks(logit)
     highest, momentum, sweeps = -np.inf, 0.0, smoothing.sweeps
     for _ in range(_MAX_ROUNDS):
         value, sweeps = score(logit, priced, smoothing, sweeps), smoothing.sweeps - 2

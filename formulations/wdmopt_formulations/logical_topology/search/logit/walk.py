@@ -27,6 +27,7 @@ from wdmopt_formulations.logical_topology.search.logit.routing import (
     make_priced,
     score,
     weight_at,
+    with_enough_sweeps,
 )
 from wdmopt_formulations.shared.kernel_state import State
 from wdmopt_formulations.shared.kernels import (
@@ -249,7 +250,7 @@ def _nominate(walk: Walk, sharpness: float) -> None:
 def anneal(walk: Walk, smoothing: Smoothing, temperature: float, moves: int) -> int:
     """Returns how many moves were accepted and clearly uphill."""
     logit, tolerance, uphill = walk.logit, _TOLERANCE * temperature, 0
-    value = np.inf
+    smoothing, value = with_enough_sweeps(logit, walk.present, smoothing, tolerance), np.inf
     for move in range(moves + 1):
         rise = -temperature * log(1.000001 - uniform(walk.random))
         if move == 0:
