@@ -2,6 +2,7 @@
 
 import itertools
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -41,6 +42,12 @@ def inverse(head, weight):
     return np.linalg.inv(np.eye(len(head)) - matrix)
 
 
+def rough_log(x):
+    """Exact at the powers of 2, and straight between them."""
+    mantissa, exponent = np.frexp(x)
+    return (exponent + 2 * mantissa - 2) * np.log(2)
+
+
 def paid(traffic, head, weight):
     green = inverse(head, weight)
     return -(traffic * np.log(green / np.diag(green))).sum()
@@ -65,15 +72,27 @@ def test_walks_loads_and_move_costs_match_dense_linear_algebra(size, degree):
     excess = loads - np.log(price) / smoothing.sharpness
     assert np.average((excess - np.average(excess, weights=price)) ** 2, weights=price) < 1e-3
 
-    changes, errors = [], []
+    old, net_traffic = inverse(head, weight), traffic - np.diag(traffic.sum(axis=0))
     for a, b in itertools.islice(itertools.combinations(range(0, slots, degree), 2), 25):
         heads, weights = head.ravel().copy(), weight.copy()
         heads[[a, b]], weights[[a, b]] = heads[[b, a]], (0.05, 0.02)
-        change = paid(traffic, heads.reshape(head.shape), weights) - before
+        new = np.maximum(inverse(heads.reshape(head.shape), weights), walk._MIN_REMAINDER * old)
+        change = (net_traffic * (rough_log(old) - rough_log(new))).sum()
         found = exchange_cost(state, a, b, int(heads[b]), int(heads[a]), 0.05, 0.02)
-        changes.append(change)
-        errors.append(found - change)
-    assert np.median(np.abs(errors)) < 0.05 * np.std(changes)
+        assert found == pytest.approx(change, rel=0.02, abs=0.02)
+
+
+def test_a_start_with_long_paths_does_not_stall_the_walk():
+    size = 30
+    traffic = (1 - np.eye(size)) / size / 2
+    head = (np.arange(size)[:, None] + [-1, 1]) % size
+    rng = np.random.default_rng(0)
+    state = walk.make_walk(
+        traffic, head, walk.make_candidates(size, 2, rng), random_state(rng), False
+    )
+    walk.anneal(state, routing.smoothing_for(size, 2, 20.0), 1e-3, 5000)
+    graph = nx.DiGraph(dict(enumerate(state.present.head.tolist())))
+    assert nx.average_shortest_path_length(graph) < 3.6  # The ring has 7.8.
 
 
 @pytest.mark.parametrize("seed", range(4))

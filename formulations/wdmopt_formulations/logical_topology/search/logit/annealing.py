@@ -21,7 +21,8 @@ _TEMPERATURE_EXPONENT = 0.25
 _MIN_SCALE, _FIRST_SCALE, _MAX_SCALE = 0.01, 0.11, 0.3
 _MAX_OVERSHOOT_RATE = 0.05
 _MAX_DAMPING = 3.0
-_MAX_DEGREE = 16
+_MAX_DEGREE = 6
+"""Beyond it walks are so many that the score strays far from the congestion."""
 
 
 def applies(instance: Instance) -> bool:

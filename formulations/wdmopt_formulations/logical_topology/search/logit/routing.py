@@ -201,12 +201,12 @@ def _route(logit: Logit, priced: Priced, sweeps: int) -> None:
             store(through, row, supply)
         for _ in range(sweeps):
             for back in range(size):
-                node = np.uint64(size - 1 - back)
-                row, a, b = top + size - 1 - back, entering[node, 0], entering[node, 1]
+                end = np.uint64(size - 1 - back)
+                row, a, b = top + size - 1 - back, entering[end, 0], entering[end, 1]
                 arriving = weight[a] * load(through, top + tail[a])
                 arriving = arriving + weight[b] * load(through, top + tail[b])
                 for port in range(2, degree):
-                    slot = entering[node, port]
+                    slot = entering[end, port]
                     arriving = arriving + weight[slot] * load(through, top + tail[slot])
                 passing = 1.0 - load(logit.arrival, row)
                 store(through, row, load(logit.supply, row) + passing * arriving)

@@ -171,7 +171,7 @@ def exchange_cost(walk: Walk, a: int, b: int, v: int, x: int, new_a: float, new_
             new = old + _entry(green, size, node, u) * from_u
             new = most(new + _entry(green, size, node, w) * from_w, old * _MIN_REMAINDER)
             gain = gain + load(walk.net_traffic, top + node) * rough_log_ratio(new, old)
-    return -ROUGH_LOG_UNIT * float(total(gain))
+    return float(total(gain) * -ROUGH_LOG_UNIT)
 
 
 @inline_kernel
@@ -200,7 +200,7 @@ def _exchange_heads(walk: Walk, smoothing: Smoothing, allowance: float) -> bool:
     spread -= old_a * present.log_price[a] + old_b * present.log_price[b]
     weight_a = weight_at(price_a, smoothing)
     weight_b = weight_at(price_b, smoothing)
-    cost = exchange_cost(walk, a, b, int64(v), int64(x), weight_a, weight_b)
+    cost = exchange_cost(walk, int64(a), int64(b), int64(v), int64(x), weight_a, weight_b)
     if not cost / smoothing.selectivity - spread / smoothing.sharpness <= allowance * slots:
         return False
     copy_priced(present, trial)
