@@ -44,7 +44,7 @@ def test_every_method_and_bound_against_brute_force(seed):
     problem = wdmopt.problem("fiber-cost", network, candidates="offers", **options[seed % 4])
     truth = optimum(problem)
     exact = ["hop-indexed"] * problem.switch.linear
-    for method in ("search", "greedy", *exact):
+    for method in ("search", "greedy", "branch-and-bound", *exact):
         result = wdmopt.solve(problem, method, iterations=5000)
         magnitudes.assert_no_false_claim(result, truth)
         if method != "greedy":

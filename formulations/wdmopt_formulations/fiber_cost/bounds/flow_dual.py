@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 ROUNDS = 1500
 _PROOFS = 12
+_MAX_NODES_TO_CONVERGE = 60
+"""Beyond this, the default time limit cuts the first ascent short."""
 _MAX_NODES_FOR_TREES = 110
 _MAX_WORK_PER_ROUND = 3e7
 _MAX_WORK_IN_AUTO = 7e6
@@ -37,7 +39,8 @@ def first_ascent(problem: FiberCost, run: Run, rounds: int) -> tuple["Dual", flo
     from wdmopt_formulations.fiber_cost.relaxation.dual import FIRST_STEPS, Dual
 
     dual, best = Dual(problem.instance, run.best_objective), 0.0
-    for proof in dual.ascend(run, rounds, FIRST_STEPS, _PROOFS):
+    proofs = _PROOFS if problem.instance.size <= _MAX_NODES_TO_CONVERGE else _PROOFS // 3
+    for proof in dual.ascend(run, rounds, FIRST_STEPS, proofs):
         best = max(best, proof.bound)
         run.report_bound(best)
     return dual, best
@@ -61,7 +64,7 @@ class FlowDual(Bound[FiberCost]):
 
     def share(self, problem: FiberCost) -> float:
         if has_room_for_trees(problem):
-            return 0.8 if problem.instance.size <= 60 else 0.5
+            return 0.8 if problem.instance.size <= _MAX_NODES_TO_CONVERGE else 0.5
         return 0.25 if _work(problem) <= _MAX_WORK_IN_AUTO else 0.0
 
     def prepare(self, problem: FiberCost, announce: Callable[[str], None]) -> None:
@@ -72,7 +75,7 @@ class FlowDual(Bound[FiberCost]):
         instance = problem.instance
         if not has_room_for_trees(problem):
             return pair_flow_bound(instance, run, self.rounds)
-        from wdmopt_formulations.fiber_cost.exact.branching import Branching
+        from wdmopt_formulations.fiber_cost.branching.tree import Branching
 
         dual, bound = first_ascent(problem, run, self.rounds)
         in_doubt = instance.size <= _MAX_NODES_TO_TEST_FEASIBILITY and not instance.allows(

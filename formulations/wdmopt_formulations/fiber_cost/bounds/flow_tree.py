@@ -3,9 +3,9 @@
 import numpy as np
 
 from wdmopt import Bound, Run
-from wdmopt_formulations.fiber_cost.bounds.tangent import Tangent, tangents
 from wdmopt_formulations.fiber_cost.instance import Instance
 from wdmopt_formulations.fiber_cost.problem import FiberCost
+from wdmopt_formulations.fiber_cost.tangent import Tangent, tangents
 
 
 def flow_tree_bounds(instance: Instance, lines: list[Tangent]) -> list[float]:

@@ -22,9 +22,12 @@ class ModelLp(Bound[FiberCost]):
         return None
 
     def share(self, problem: FiberCost) -> float:
-        # With a linear cost, auto solves the whole model at such sizes.
-        small = model_size(problem.instance, _DEPTH) <= _MAX_VARIABLES_IN_AUTO
-        return 0.4 if small and not problem.switch.linear else 0.0
+        # flow-dual is stronger, but this LP can prove that the degree allows no design. With a
+        # linear cost, auto solves the whole model at such sizes.
+        instance = problem.instance
+        if problem.switch.linear or model_size(instance, _DEPTH) > _MAX_VARIABLES_IN_AUTO:
+            return 0.0
+        return 0.0 if instance.allows(instance.frame) else 0.4
 
     def compute(self, problem: FiberCost, run: Run) -> float:
         instance = problem.instance

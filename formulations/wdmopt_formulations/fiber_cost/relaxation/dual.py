@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wdmopt import Run
-from wdmopt_formulations.fiber_cost.bounds.tangent import secants
 from wdmopt_formulations.fiber_cost.instance import Instance
 from wdmopt_formulations.fiber_cost.relaxation.ascent import Data, Point, Work, ascend
 from wdmopt_formulations.fiber_cost.relaxation.cuts import thin_cuts
 from wdmopt_formulations.fiber_cost.relaxation.vectors import aligned_zeros, padded
+from wdmopt_formulations.fiber_cost.tangent import secants
 from wdmopt_formulations.shared.timing import fraction_done, geometric
 
 Mask = NDArray[np.bool_]
@@ -25,9 +25,10 @@ _MAX_COST = 1e8
 _SOFTNESS_PER_PAIR = 4.0
 _CUTS_PER_NODE = 3
 _MIN_VIOLATION = 0.03
-_ROUNDS_PER_CHUNK = 20
+_ROUNDS_PER_CHUNK = 30
 _WORK_PER_CHUNK = 2e8
-_LEVEL_STEP = 0.2
+_LEVEL_STEP = 0.1
+_PRICES_PER_BATCH = 40_000
 _ROUNDING_ERROR = 1e-13
 
 
@@ -87,9 +88,17 @@ class Dual:
             direction=aligned_zeros(count, 2, width),
         )
         self._work = work = Work(
-            *(aligned_zeros(size, size, width) for _ in range(6)),
-            *(aligned_zeros(size, width) for _ in range(2)),
-            *(aligned_zeros(cuts) for _ in range(3)),
+            last_arc_gain=aligned_zeros(size, size, width),
+            last_arc_flow=aligned_zeros(size, size, width),
+            leaving_flow=aligned_zeros(size, size, width),
+            entering_flow=aligned_zeros(size, size, width),
+            leaving_velocity=aligned_zeros(size, size, width),
+            entering_velocity=aligned_zeros(size, size, width),
+            unreached=aligned_zeros(size, width),
+            reaching_velocity=aligned_zeros(size, width),
+            crossing=aligned_zeros(cuts),
+            min_crossing=aligned_zeros(cuts),
+            max_crossing=aligned_zeros(cuts),
             transit=np.zeros(size),
             choice=aligned_zeros(2, width),
             idle=np.zeros(count, dtype=np.int64),
@@ -139,9 +148,9 @@ class Dual:
         return [*_arrays(self._point), self._work.min_crossing, self._level]
 
     def ascend(
-        self, run: Run, rounds: int, steps: tuple[float, float], proofs: int, share: float = 1.0
+        self, run: Run, rounds: int, steps: tuple[float, float], proofs: int
     ) -> Iterator[Proof]:
-        """Take ``rounds`` ever smaller steps, or fewer if ``share`` of the time left runs out.
+        """Take ``rounds`` ever smaller steps, or fewer if the time runs out.
 
         It yields ``proofs`` times, evenly spread, and looks for new cuts in between.
         """
@@ -161,7 +170,7 @@ class Dual:
                 self._level += rate * (self._own_ports + transit - self._level)
                 self._set_slopes()
             done += count
-            progress = max(done / rounds, fraction_done(0, run, seconds) / share, run.expired())
+            progress = 1.0 if run.expired() else fraction_done(done / rounds, run, seconds)
             if progress * proofs >= given + 1:
                 given = int(progress * proofs)
                 yield self.proof()
@@ -188,7 +197,7 @@ class Dual:
     def proof(self) -> Proof:
         """What the present prices prove. It works in double precision, and trusts no kernel."""
         instance, point, size = self.instance, self._point, self.instance.size
-        a, b, between = instance.links.a, instance.links.b, instance.links.between
+        a, b = instance.links.a, instance.links.b
         slope, offset = secants(instance.switch, self._level)
         leaving, entering, reaching, cut_price = (
             self._unit * array.astype(np.float64)
@@ -202,12 +211,13 @@ class Dual:
         blocked = self._blocked[..., :size]
         leaving[blocked] = entering[blocked] = np.inf
         gain = reaching - leaving - entering.transpose(0, 2, 1)
-        usable = (between >= 0) & self.upper[between]
-        for u in range(size):
-            heads = np.flatnonzero(usable[u])
-            price = entering[heads]
+        usable, batch = np.flatnonzero(self.upper), 1 + _PRICES_PER_BATCH // size**2
+        tails, heads = np.append(a[usable], b[usable]), np.append(b[usable], a[usable])
+        for first in range(0, len(tails), batch):
+            u, v = tails[first : first + batch], heads[first : first + batch]
+            price = entering[v]
             price += leaving[u]
-            gain[u, heads] -= np.minimum(price, 0, out=price).sum(axis=1)
+            gain[u, v] -= np.einsum("ats->as", np.minimum(price, 0, out=price))
         earned = np.maximum(gain[a, b], gain[b, a]).clip(0).sum(axis=1)
         earned += reaching[a, b] + reaching[b, a]
         earned += (point.cut_side[a] != point.cut_side[b]) @ cut_price

@@ -85,7 +85,7 @@ class Candidates:
         a, b = self.a[chosen], self.b[chosen]
         return all_pairs(self.size, np.append(a, b), np.append(b, a), np.append(weight, weight))
 
-    def degrees(self, fibers: Fibers) -> NDArray[np.int64]:
+    def degrees(self, fibers: Fibers | NDArray[np.bool_]) -> NDArray[np.int64]:
         """The number of links at each node."""
         return np.bincount(np.append(self.a[fibers > 0], self.b[fibers > 0]), minlength=self.size)
 

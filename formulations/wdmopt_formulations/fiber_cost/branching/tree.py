@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wdmopt import Design, Infeasible, Run
-from wdmopt_formulations.fiber_cost.exact.routes import route_exactly
+from wdmopt_formulations.fiber_cost.branching.routes import route_exactly
 from wdmopt_formulations.fiber_cost.problem import FiberCost
 from wdmopt_formulations.fiber_cost.relaxation.dual import Dual, Mask, Proof, Snapshot
 from wdmopt_formulations.fiber_cost.routing import Routing
@@ -17,6 +17,8 @@ from wdmopt_formulations.fiber_cost.routing import Routing
 _ROUNDS = 120
 _STEPS = 0.01, 0.001
 _PROOFS = 2
+_GAP_FOR_FULL_STEPS = 0.005
+_MIN_STEP_FACTOR = 0.05
 _MAX_SNAPSHOT_BYTES = 2e8
 _MAX_FRACTIONS_TO_ROUND = 1.0
 _ROUNDING_ERROR = 1e-12
@@ -30,25 +32,6 @@ class _Node:
     lower: Mask = field(compare=False)
     upper: Mask = field(compare=False)
     prices: Snapshot = field(compare=False)
-    branch: tuple[int, int, float] | None = field(default=None, compare=False)
-    """The link that was just decided, as 0 or 1, and how far that is from its x before."""
-
-
-class _PseudoCosts:
-    """How much the bound has risen per unit of x, when a link was left out and when built."""
-
-    def __init__(self, cost: NDArray[np.float64]) -> None:
-        self.prior = cost + np.median(cost) + (not cost.any())
-        self.rises, self.counts = np.zeros((2, 2, len(cost)))
-
-    def record(self, link: int, value: int, distance: float, rise: float) -> None:
-        self.rises[value, link] += rise / max(distance, 0.05)
-        self.counts[value, link] += 1
-
-    def scores(self, built: NDArray[np.float64]) -> NDArray[np.float64]:
-        ratio = (self.rises.sum() / (self.counts @ self.prior).sum()) if self.rises.any() else 1.0
-        down, up = (self.rises + ratio * self.prior) / (self.counts + 1)
-        return np.asarray(down * (built + 1e-3) * up * (1.001 - built))
 
 
 class Branching:
@@ -60,7 +43,8 @@ class Branching:
         self._root = dual.snapshot()
         self._max_snapshots = _MAX_SNAPSHOT_BYTES / sum(array.nbytes for array in self._root)
         self._open = [_Node(bound, dual.lower.copy(), dual.upper.copy(), self._root)]
-        self._pseudo_costs = _PseudoCosts(self.instance.capped_cost(run.best_objective))
+        cost = self.instance.capped_cost(run.best_objective)
+        self._importance = cost + 0.1 * (np.median(cost) or self.instance.cheapest)
         self._priced: set[bytes] = set()
         self._unsettled = math.inf
         """The least bound of a topology whose routes were too many to try."""
@@ -128,29 +112,29 @@ class Branching:
                 return self.dual.cuts_allow(upper)
 
     def _ascend(self, node: _Node) -> Proof:
-        dual, inherited = self.dual, node.bound
+        dual = self.dual
         dual.lower, dual.upper = node.lower, node.upper
         dual.restore(node.prices)
+        # The narrower the gap, the finer the steps that can close it.
+        gap = 1 - node.bound / self.objective
+        first, last = np.multiply(_STEPS, np.clip(gap / _GAP_FOR_FULL_STEPS, _MIN_STEP_FACTOR, 1))
         proofs = []
-        for proof in dual.ascend(self.run, _ROUNDS, _STEPS, _PROOFS):
+        for proof in dual.ascend(self.run, _ROUNDS, (first, last), _PROOFS):
             proofs.append(proof)
             node.bound = max(node.bound, proof.bound)
             if node.bound >= self._cutoff:
                 break
-        if node.branch is not None:
-            self._pseudo_costs.record(*node.branch, min(node.bound, self.objective) - inherited)
         return max(proofs, key=lambda proof: proof.bound)
 
     def _branch(self, node: _Node, built: NDArray[np.float64]) -> None:
-        link = int(
-            np.where(node.lower != node.upper, self._pseudo_costs.scores(built), -1).argmax()
-        )
+        """Decide the link that is most fractional for its cost."""
+        scores = self._importance * (built + 1e-3) * (1.001 - built)
+        link = int(np.where(node.lower != node.upper, scores, -1).argmax())
         prices = self.dual.snapshot() if len(self._open) < self._max_snapshots else node.prices
         for value in (0, 1):
             lower, upper = node.lower.copy(), node.upper.copy()
             lower[link] = upper[link] = value
-            branch = link, value, abs(value - built[link])
-            heapq.heappush(self._open, _Node(node.bound, lower, upper, prices, branch))
+            heapq.heappush(self._open, _Node(node.bound, lower, upper, prices))
 
     def _price(self, chosen: Mask, leaf_bound: float | None = None) -> Iterator[Design]:
         """Yield a topology's design if it is the best so far. A leaf is routed exactly."""

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wdmopt import Run
-from wdmopt_formulations.fiber_cost.bounds.tangent import secants
 from wdmopt_formulations.fiber_cost.instance import Instance
 from wdmopt_formulations.fiber_cost.routing import Routing
+from wdmopt_formulations.fiber_cost.tangent import secants
 
 _MAX_ROUTES = 5_000
 _MAX_LOAD_ENTRIES = 2_000_000
@@ -37,7 +37,7 @@ class _Choices:
         """For each demand, the ports that each of its routes adds to each node."""
         self.complete, listed = False, 0
         pairs = np.argwhere(instance.requests).tolist()
-        for source, target in sorted(pairs, key=lambda pair: -instance.requests[*pair]):
+        for source, target in sorted(pairs, key=lambda pair: -float(instance.requests[*pair])):
             routes = []
             for route in _inner_nodes(hops, source, target):
                 routes.append(route)
@@ -55,7 +55,7 @@ class _Choices:
     def balanced_ports(self) -> NDArray[np.float64]:
         """Nearly the best ports if demands could be split, by the method of Frank and Wolfe."""
         if not self.loads:
-            return self.fixed
+            return np.asarray(self.fixed)
         rows = max(map(len, self.loads))
         loads = np.array([np.resize(load, (rows, len(self.fixed))) for load in self.loads])
         ports, demands = self.fixed + loads.mean(axis=1).sum(axis=0), np.arange(len(loads))

@@ -27,7 +27,7 @@ class BranchAndBound(Heuristic[FiberCost]):
         compile_ascent(problem, announce)
 
     def designs(self, problem: FiberCost, run: Run) -> Iterator[Design]:
-        from wdmopt_formulations.fiber_cost.exact.branching import Branching
+        from wdmopt_formulations.fiber_cost.branching.tree import Branching
 
         search = Run(
             seed=run.seed,

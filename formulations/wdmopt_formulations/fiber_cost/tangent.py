@@ -32,9 +32,8 @@ def tangent_at(instance: Instance, level: float) -> Tangent:
     switch = instance.switch
     if switch.linear:
         return Tangent(switch.factor, 0.0)
-    level = float(np.floor(level))
-    slope = float(switch.cost(level + 1) - switch.cost(level))
-    ports = np.maximum(instance.demand.sum(axis=1), level)
+    slope = float(secants(switch, np.array(level))[0])
+    ports = np.maximum(instance.demand.sum(axis=1), np.floor(level))
     return Tangent(slope, float((switch.cost(ports) - slope * ports).sum()))
 
 

@@ -1,0 +1,1 @@
+"""Branch and bound over the candidates, and the exact routing of its leaves."""
