@@ -24,18 +24,19 @@ _RESTART_GROWTH = 1.6
 # A node of the tree takes up to size**4 steps.
 _STEPS_PER_CALL = 2e7
 _STEPS_PER_TRIAL = 1e8
-_MAX_DEMANDS_TO_SHRINK = 40
 _MAX_DEMANDS_SHOWN, _HARDEST_SHOWN = 12, 5
+_STEPS_TO_SHRINK = 3e8
 _MAX_LAYOUTS = 200
 _LOOSER_LIMITS = (1.05, 1.1, 1.2, 1.3, 1.5, 2, 3)
 
 
 class Answer(NamedTuple):
-    """The lightpaths when FOUND. When IMPOSSIBLE, the dead ends that each demand caused."""
+    """The lightpaths when FOUND. When IMPOSSIBLE, how much each demand ruled out."""
 
     outcome: int
     pairs: list[tuple[int, int]]
     blame: Array
+    steps: int
 
 
 def _search(instance: Instance, limit: Array, run: Run, steps: float = math.inf) -> Answer:
@@ -43,31 +44,34 @@ def _search(instance: Instance, limit: Array, run: Run, steps: float = math.inf)
     size, random = instance.size, random_state(run.rng)
     delay = np.where(instance.joinable, instance.shortest_delay, np.inf)
     failures = np.zeros((size, size), np.int64)
-    per_call, left = math.ceil(_STEPS_PER_CALL / size**4), steps / size**4
+    per_call, visited = math.ceil(_STEPS_PER_CALL / size**4), 0
     allowance = 2.0 * min(int(instance.ports.sum()), size * size)
-    while left > 0 and not run.stopped() and run.best_design is None:
-        spanner = make_spanner(delay, limit, instance.ports, failures, random)
-        before, nodes = failures.copy(), math.ceil(min(allowance, left))
-        left, allowance = left - nodes, allowance * _RESTART_GROWTH
-        while nodes and not run.stopped() and run.best_design is None:
-            batch = int(min(nodes, per_call, run.iterations_left))
-            outcome, nodes = explore(spanner, batch), nodes - batch
-            run.count(batch)
-            if outcome != UNDECIDED:
-                ends = spanner.ends[:, : spanner.level[0]].tolist()
-                return Answer(outcome, list(zip(*ends, strict=True)), failures - before)
-    return Answer(UNDECIDED, [], failures)
+    spanner, restart_at = make_spanner(delay, limit, instance.ports, failures, random), allowance
+    outcome = UNDECIDED
+    while outcome == UNDECIDED and visited * size**4 < steps:
+        if run.stopped() or run.best_design is not None:
+            break
+        if visited >= restart_at:
+            allowance *= _RESTART_GROWTH
+            restart_at += allowance
+            spanner = make_spanner(delay, limit, instance.ports, failures, random)
+        nodes = math.ceil(min(restart_at - visited, per_call, run.iterations_left))
+        outcome, visited = explore(spanner, nodes), visited + nodes
+        run.count(nodes)
+    ends = spanner.ends[:, : spanner.level[0]].tolist()
+    return Answer(outcome, list(zip(*ends, strict=True)), spanner.blame, visited * size**4)
 
 
 def _conflict(instance: Instance, blame: Array, run: Run) -> list[tuple[int, int]]:
     """Demands that no topology serves together, the hardest first. Few, if that is cheap."""
-    if np.count_nonzero(blame) <= _MAX_DEMANDS_TO_SHRINK:
-        for source, target in sorted(np.argwhere(blame).tolist(), key=lambda p: blame[*p]):
-            if blame[source, target]:
-                limit = np.where(blame, instance.delay_limit, np.inf)
-                limit[source, target] = np.inf
-                answer = _search(instance, limit, run, _STEPS_PER_TRIAL)
-                blame = answer.blame if answer.outcome == IMPOSSIBLE else blame
+    left = _STEPS_TO_SHRINK
+    for source, target in sorted(np.argwhere(blame).tolist(), key=lambda pair: blame[*pair]):
+        if blame[source, target] and left > 0:
+            limit = np.where(blame, instance.delay_limit, np.inf)
+            limit[source, target] = np.inf
+            answer = _search(instance, limit, run, _STEPS_PER_TRIAL)
+            blame = answer.blame if answer.outcome == IMPOSSIBLE else blame
+            left -= answer.steps
     return sorted(((s, t) for s, t in np.argwhere(blame).tolist()), key=lambda p: -blame[p])
 
 
