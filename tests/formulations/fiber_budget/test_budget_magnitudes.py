@@ -46,7 +46,7 @@ def test_no_method_makes_a_false_claim(seed):
     problem = extreme_problem(seed)
     methods = {
         "heuristics": ["search", "topo-f", "random"],
-        "bounds": ["capacity", "node-degree", "flow-dual", "cut-flow"],
+        "bounds": ["capacity", "node-degree", "flow-dual", "cut-flow", "branch-and-cut"],
         "formulations": [MODELS[seed % 3]],
     }
     assert_no_false_claim(problem, optimum(problem), methods, seed)

@@ -6,7 +6,6 @@ from wdmopt_formulations.fiber_budget.models.source_flow import build_levels
 from wdmopt_formulations.fiber_budget.problem import FiberBudget
 
 _MAX_NODES = 30
-_MAX_NODES_IN_AUTO = 16
 
 
 class _Found(Exception):
@@ -29,7 +28,7 @@ class CutFlow(Bound[FiberBudget]):
         return None
 
     def share(self, problem: FiberBudget) -> float:
-        return 0.5 if problem.instance.size <= _MAX_NODES_IN_AUTO else 0.0
+        return 0.0  # branch-and-cut searches the same relaxation faster.
 
     def compute(self, problem: FiberBudget, run: Run) -> float:
         instance = problem.instance

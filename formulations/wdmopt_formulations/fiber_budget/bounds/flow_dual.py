@@ -9,13 +9,13 @@ from wdmopt import Bound, Run, parameter
 from wdmopt_formulations.fiber_budget import compilation
 from wdmopt_formulations.fiber_budget.counting import capacity_bound
 from wdmopt_formulations.fiber_budget.problem import FiberBudget
-from wdmopt_formulations.shared.timing import fraction_done
+from wdmopt_formulations.shared.side_runs import whole_bound
 
 _MAX_WORK_PER_ROUND = 4e8
-_MAX_WORK_IN_AUTO = 3e7
 
 
-def _work(problem: FiberBudget) -> int:
+def work_per_round(problem: FiberBudget) -> int:
+    """The flow variables of the whole LP."""
     return len(problem.requests) * int(np.count_nonzero(problem.instance.max_fibers))
 
 
@@ -28,26 +28,23 @@ class FlowDual(Bound[FiberBudget]):
     cheap = False
 
     def refusal(self, problem: FiberBudget) -> str | None:
-        if _work(problem) > _MAX_WORK_PER_ROUND:
+        if work_per_round(problem) > _MAX_WORK_PER_ROUND:
             return "there are too many pairs and candidates. The limit is about 200 nodes."
         return None
 
     def share(self, problem: FiberBudget) -> float:
-        return 0.15 if _work(problem) <= _MAX_WORK_IN_AUTO else 0.0
+        return 0.0  # branch-and-cut begins with the same steps.
 
     def prepare(self, problem: FiberBudget, announce: Callable[[str], None]) -> None:
-        from wdmopt_formulations.fiber_budget.bounds.potentials import Potentials
+        from wdmopt_formulations.fiber_budget.relaxation.program import Relaxation
 
-        compilation.prepare(announce, lambda tiny: Potentials(tiny, 1).step(0))
+        compilation.prepare(announce, lambda tiny: Relaxation(tiny, 1).advance())
 
     def compute(self, problem: FiberBudget, run: Run) -> float:
-        from wdmopt_formulations.fiber_budget.bounds.potentials import Potentials
+        from wdmopt_formulations.fiber_budget.relaxation.program import Relaxation
 
-        first = max(1, int(capacity_bound(problem.instance)))
-        ascent, seconds = Potentials(problem.instance, first), run.seconds_left
-        for round_ in range(self.rounds):
-            if run.expired():
-                break
-            ascent.step(fraction_done(round_ / self.rounds, run, seconds))
-            run.report_bound(ascent.wavelengths)
-        return ascent.wavelengths
+        first = max(1, whole_bound(capacity_bound(problem.instance)))
+        program = Relaxation(problem.instance, first)
+        for wavelengths in program.ascend(self.rounds, run):
+            run.report_bound(wavelengths)
+        return program.wavelengths

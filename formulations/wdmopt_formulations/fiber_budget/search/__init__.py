@@ -12,7 +12,7 @@ from wdmopt_formulations.shared.annealing import Annealer, AnnealingSearch
 
 @dataclass(frozen=True)
 class Search(AnnealingSearch[FiberBudget]):
-    """Anneal over adding, dropping and moving links; an iteration tries one change."""
+    """Give every cut its fibers, and anneal over links; an iteration tries one change."""
 
     temperature_unit = "as a relative change of the score, times the number of links"
     size_units = ("link", "link squared")
@@ -29,10 +29,10 @@ class Search(AnnealingSearch[FiberBudget]):
     )
 
     def patience(self, problem: FiberBudget) -> float:
-        return (problem.instance.size / 8) ** 2
+        return (problem.instance.size / 12) ** 2
 
     def prepare(self, problem: FiberBudget, announce: Callable[[str], None]) -> None:
-        from wdmopt_formulations.fiber_budget.search.walk import warm_up
+        from wdmopt_formulations.fiber_budget.search.descent import warm_up
 
         TopoF().prepare(problem, announce)
         compilation.prepare(announce, warm_up)

@@ -2,6 +2,10 @@
 
 The *score* is log(sum(exp(sharpness x load per fiber))) / sharpness: a smooth stand-in for the
 wavelengths needed. Flows are kept by source, on arcs: link slot e has the arcs 2e and 2e + 1.
+
+Without conversion, a lightpath that passes a node takes one wavelength on two of its fibers. So a
+node with three fibers passes only W lightpaths, and one with five 2 W. Such a node has a term in
+the score too, and a price: its *toll*.
 """
 
 import math
@@ -26,7 +30,12 @@ class Routing(State):
     load: Array
     price: Array
     distance: Array
-    """Between all nodes, at the prices of the last round."""
+    """Between all nodes, at the prices of the last round. It includes the toll at the far end."""
+    own: Array
+    """The lightpaths that end at each node. It is infinite where nodes have no limit."""
+    passages: Array
+    """The lightpaths that a node can pass on one wavelength, or 0 if only its links limit that."""
+    toll: Array
 
 
 class Graph(State):
@@ -57,11 +66,23 @@ def list_arcs(routing: Routing, graph: Graph) -> None:
 
 @inner_kernel
 def reprice(routing: Routing, sharpness: float) -> float:
-    """Set each link's price to its term in the score, per fiber. Returns the score."""
-    highest, total = 0.0, 0.0
-    for slot in range(len(routing.load)):
-        if routing.fibers[slot] > 0:
-            highest = max(highest, routing.load[slot] / routing.fibers[slot])
+    """Set each price and toll to its term in the score, per fiber. Returns the score."""
+    highest, total, passages, toll = 0.0, 0.0, routing.passages, routing.toll
+    for node in range(len(toll)):
+        passages[node], toll[node] = 0, -routing.own[node]
+    for arc in range(len(routing.tail)):
+        if routing.fibers[arc >> 1] > 0:
+            highest = max(highest, routing.load[arc >> 1] / routing.fibers[arc >> 1])
+            passages[routing.tail[arc]] += routing.fibers[arc >> 1]
+            toll[routing.tail[arc]] += routing.load[arc >> 1]
+    for node in range(len(toll)):
+        limited = passages[node] & 1 and toll[node] > -np.inf
+        passages[node] = passages[node] >> 1 if limited else 0
+        toll[node] = toll[node] / (2 * passages[node]) if passages[node] else 0.0
+        highest = max(highest, toll[node])
+    for node in range(len(toll)):
+        toll[node] = math.exp(sharpness * (toll[node] - highest)) if passages[node] else 0.0
+        total += toll[node] * passages[node]
     for slot in range(len(routing.load)):
         routing.price[slot] = np.inf
         if routing.fibers[slot] > 0:
@@ -74,7 +95,8 @@ def reprice(routing: Routing, sharpness: float) -> float:
 @inline_kernel
 def _read_arc(graph: Graph, routing: Routing, position: int) -> tuple[int, int, float]:
     arc = graph.arcs[position]
-    return arc, routing.tail[np.uint64(arc ^ 1)], routing.price[np.uint64(arc >> 1)]
+    head = routing.tail[np.uint64(arc ^ 1)]
+    return arc, head, routing.price[np.uint64(arc >> 1)] + routing.toll[head]
 
 
 _grow_tree = queue_search(_read_arc)
@@ -82,7 +104,9 @@ _grow_tree = queue_search(_read_arc)
 
 @inline_kernel
 def _push(routing: Routing, source: int, arc: int, amount: float, growth: float) -> None:
-    slot = arc >> 1
+    slot, head = arc >> 1, routing.tail[arc ^ 1]
+    # The square root is exact for five fibers, and errs on the safe side for more.
+    routing.toll[head] *= growth if routing.passages[head] < 2 else math.sqrt(growth)
     routing.flow[source, arc] += amount
     routing.load[slot] += amount
     if routing.fibers[slot] > 1:
@@ -120,8 +144,10 @@ def _divert(
     for position in range(begin, count):
         step = min(step, flow[trail[position]])
         relieved += routing.price[trail[position] >> 1]
+        relieved += routing.toll[tail[trail[position] ^ 1]] if position > begin else 0.0
     while walker != node:
         gained += routing.price[graph.parent[walker] >> 1]
+        gained += routing.toll[walker] if walker != end else 0.0
         walker = tail[graph.parent[walker]]
     if relieved <= gained:
         return

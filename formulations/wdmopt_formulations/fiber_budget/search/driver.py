@@ -1,4 +1,4 @@
-"""Runs ever longer walks, and has ``rwa`` turn their best topologies into designs."""
+"""Alternates descents and walks, and has ``rwa`` turn their best topologies into designs."""
 
 import time
 from collections.abc import Iterator
@@ -10,15 +10,22 @@ from wdmopt_formulations.fiber_budget import completion
 from wdmopt_formulations.fiber_budget.completion import Completed
 from wdmopt_formulations.fiber_budget.heuristics.topo_f import TopoF
 from wdmopt_formulations.fiber_budget.problem import FiberBudget
+from wdmopt_formulations.fiber_budget.relaxation.cuts import CutFinder
+from wdmopt_formulations.fiber_budget.search.descent import Descent
 from wdmopt_formulations.fiber_budget.search.walk import Walk
-from wdmopt_formulations.shared.annealing import Annealer
+from wdmopt_formulations.shared.annealing import Annealer, Restart
 from wdmopt_formulations.shared.fiber_choice.candidates import Fibers
 
-_WORK_PER_CHUNK = 1e5
+_WORK_PER_CHUNK = 1.5e5
 _RWA_STEPS_PER_LIGHTPATH = 30
-_START_SHARE, _CYCLE_SHARE, _FINAL_SHARE = 0.05, 0.05, 0.15
+_PROMISING_RWA_STEPS_PER_LIGHTPATH = 80
+_START_SHARE, _CYCLE_SHARE, _FINAL_SHARE = 0.05, 0.05, 0.1
 # With few lightpaths, rounding decides as much as the score does, so more topologies get an RWA.
 _FEW_LIGHTPATHS, _SAMPLES_PER_CYCLE = 100, 8
+_MAX_NODES_FOR_CUTS = 100
+_DESCENT_SHARE = 0.6
+_STEPS_PER_MOVE_AND_LINK = 0.7
+_MAX_PATIENCE_PER_NODE = 1500
 
 
 class Driver:
@@ -34,29 +41,74 @@ class Driver:
         self.tried: set[bytes] = set()
         self.seconds, self.min_rwa_seconds = self.run.seconds_left, 0.0
         self.reserve = min(completion.submission_seconds(problem), 0.3 * self.seconds)
+        self.descent = Descent(self.instance, not problem.conversion, self.run)
+        self.uses_cuts = self.instance.size <= _MAX_NODES_FOR_CUTS
 
     def designs(self) -> Iterator[Design]:
         run, annealer = self.run, self.annealer
         for start in self._starts():
             yield from self._try(start, _START_SHARE, run.iterations)
         links = int(np.count_nonzero(self.fibers))
-        max_chunk = _WORK_PER_CHUNK / (links * self.instance.size)
         annealer.reserve = max(_FINAL_SHARE * self.seconds, self.min_rwa_seconds) + self.reserve
         for restart in annealer.restarts(links, links**2, 1.05, 4 * self.min_rwa_seconds):
-            walk, last = Walk(self.instance, self.fibers, run.rng), restart.last
-            walk.route(run.rng.uniform(*self.sharpness), run)
-            for temperature, chunk in annealer.cool(restart.moves, restart.seconds, max_chunk):
-                walk.advance(temperature / links, chunk)
-            yield from self._try(walk.best, _FINAL_SHARE if last else _CYCLE_SHARE, last=last)
-            if self.instance.lightpaths <= _FEW_LIGHTPATHS:
-                hot = 2 * annealer.options.start_temperature / links
-                for _ in range(_SAMPLES_PER_CYCLE):
-                    yield from self._try(walk.wander(hot, 3 * links), _CYCLE_SHARE)
+            steps = _STEPS_PER_MOVE_AND_LINK * restart.moves * links if self.uses_cuts else 0
+            if restart.last:  # Its walk takes all the time that is left.
+                yield from self._descend(steps, annealer.seconds(_DESCENT_SHARE))
+            yield from self._walk(restart._replace(seconds=annealer.seconds()), links)
+            if not restart.last:
+                yield from self._descend(steps, annealer.seconds(_DESCENT_SHARE))
         if self.best is None:
             completion.notice_short_limit(self.problem, run)
+        self._adopt_incumbent()
         if self.timed and self.best and not self.best.settled and not run.expired():
             self.tried.clear()
             yield from self._try(self.fibers, 1.0, start=self.best.design, last=True)
+
+    def _descend(self, steps: float, seconds: float) -> Iterator[Design]:
+        """Descents from the incumbent, whose patience adds up to about ``steps``."""
+        instance, run, deadline = self.instance, self.run, time.monotonic() + seconds
+        patience = min(steps, _MAX_PATIENCE_PER_NODE * instance.size)
+        while steps > 0 and (left := deadline - time.monotonic()) > 0 and not run.expired():
+            self._adopt_incumbent()
+            start = self.fibers if self.best else instance.links.tree
+            goal = self.best.wavelengths - 1 if self.best else instance.lightpaths
+            if goal < 1 or not instance.affords(start):
+                return
+            found = self.descent.lowest(start, goal, patience, left)
+            if found:
+                effort = _PROMISING_RWA_STEPS_PER_LIGHTPATH * instance.lightpaths
+                yield from self._try(found[0], _CYCLE_SHARE, effort, enough=found[1])
+            steps -= patience
+
+    def _walk(self, restart: Restart, links: int) -> Iterator[Design]:
+        instance, run, annealer = self.instance, self.run, self.annealer
+        self._adopt_incumbent()
+        walk = Walk(instance, self.fibers, run.rng, not self.problem.conversion)
+        walk.route(run.rng.uniform(*self.sharpness), run)
+        if run.expired():
+            return
+        finder = CutFinder(instance, run.rng) if self.uses_cuts else None
+        few = instance.lightpaths <= _FEW_LIGHTPATHS
+        if self.uses_cuts and self.best and not few:
+            walk.confine(self.descent.candidates(self.fibers))
+        max_chunk = max(_WORK_PER_CHUNK / (links * instance.size), 30 * self.uses_cuts)
+        for temperature, chunk in annealer.cool(restart.moves, restart.seconds, max_chunk):
+            if finder and self.best and not few:
+                walk.watch_cuts(finder)
+            walk.advance(temperature / links, chunk)
+        yield from self._try(
+            walk.best, _FINAL_SHARE if restart.last else _CYCLE_SHARE, last=restart.last
+        )
+        hot = 2 * annealer.options.start_temperature / links
+        for _ in range(_SAMPLES_PER_CYCLE if few else 0):
+            yield from self._try(walk.wander(hot, 3 * links), _CYCLE_SHARE)
+
+    def _adopt_incumbent(self) -> None:
+        own = self.best.wavelengths if self.best else self.instance.lightpaths + 1
+        objective = self.run.best_objective  # Read first, so that the design is no worse.
+        if objective < own and (design := self.annealer.incumbent_below(own)):
+            self.best = Completed(design, int(objective), settled=False)
+            self.fibers = self.instance.links.fibers_of(design["links"])
 
     def _starts(self) -> Iterator[Fibers]:
         """A given design, else TOPO_F; and today's network, where that is allowed."""
@@ -80,6 +132,7 @@ class Driver:
         steps: int | None = None,
         start: Design | None = None,
         last: bool = False,
+        enough: float = 1,
     ) -> Iterator[Design]:
         """Give a new, affordable topology its RWA, and keep it unless it needs more wavelengths."""
         run, key = self.run, np.flatnonzero(fibers).tobytes() + fibers[fibers > 0].tobytes()
@@ -103,7 +156,7 @@ class Driver:
             start = found.design
         seconds = max(share * self.seconds, self.min_rwa_seconds) if self.timed else spare
         limits = {"iterations": None if last else steps, "time_limit": min(seconds, spare)}
-        enough = max(1, run.best_bound)
+        enough = max(enough, run.best_bound)
         found = completion.complete(self.problem, fibers, run, start=start, enough=enough, **limits)
         yield from self._keep(fibers, found)
 

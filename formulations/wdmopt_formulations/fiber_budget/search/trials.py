@@ -1,8 +1,10 @@
 """Kernels that set up a trial: a copy of the routing with a move applied."""
 
+import numpy as np
+
 from wdmopt_formulations.fiber_budget.search.balancing import Routing
 from wdmopt_formulations.shared.fiber_choice.moves import Links, Move
-from wdmopt_formulations.shared.kernels import inner_kernel
+from wdmopt_formulations.shared.kernels import Array, inner_kernel
 
 
 @inner_kernel
@@ -33,3 +35,22 @@ def apply(links: Links, trial: Routing, move: Move, steps: int) -> bool:
         trial.fibers[slot] += move.change[step]
         trial.tail[2 * slot], trial.tail[2 * slot + 1] = links.a[link], links.b[link]
     return True
+
+
+@inner_kernel
+def starves_cut(links: Links, move: Move, steps: int, side: Array, spare: Array) -> bool:
+    """Whether a move takes more fibers from a known cut than it can spare.
+
+    ``spare`` has two rows: the fibers to spare now, and room for those after the move.
+    """
+    before, after, starved = spare[0], spare[1], False
+    for cut in range(len(before)):
+        after[cut] = before[cut]
+    for step in range(steps):
+        here, there = side[links.a[move.link[step]]], side[links.b[move.link[step]]]
+        change = np.int8(move.change[step])
+        for cut in range(len(after)):
+            after[cut] += change if here[cut] != there[cut] else np.int8(0)
+    for cut in range(len(after)):
+        starved |= after[cut] < 0
+    return starved
