@@ -49,7 +49,9 @@ def test_every_added_row_holds_for_every_topology_with_enough_fibers_on_its_cuts
 def test_the_bound_is_at_most_the_optimum(seed):
     options = OPTIONS[seed % 4]
     size, stretch = (4, 1.9) if "parallel" in options else (5, 1.1 if seed % 4 == 2 else 1.9)
-    problem = budget_truth.random_problem(100 + seed, size, stretch, True, conversion=True, **options)
+    problem = budget_truth.random_problem(
+        100 + seed, size, stretch, True, conversion=True, **options
+    )
     try:
         bound = BranchAndCut().compute(problem, Run(seed=seed))
     except Infeasible:
@@ -93,7 +95,7 @@ def test_it_proves_a_backbone_on_which_flow_dual_leaves_two_wavelengths():
 
 
 def test_it_shows_that_protection_is_beyond_the_budget():
-    """Each triangle is affordable, and gives its nodes two links. Two links between them are not."""
+    """Two triangles give each node two links, but the budget buys only one link between them."""
     triangles = [(a + k, b + k, 1) for k in (0, 3) for a, b in ((0, 1), (1, 2), (0, 2))]
     network = network_of(np.triu(np.ones((6, 6)), 1).tolist(), [*triangles, (0, 3, 9), (1, 4, 9)])
     problem = FiberBudget(network, budget=20, candidates="input", protection=1)
