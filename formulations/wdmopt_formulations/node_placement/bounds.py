@@ -1,16 +1,15 @@
-"""The bounds ``sorted-product``, ``gilmore-lawler`` and ``enumeration``."""
+"""The bounds ``sorted-product``, ``gilmore-lawler``, ``projection`` and ``enumeration``."""
 
 import math
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wdmopt import Bound, Run
 from wdmopt_formulations.node_placement.compilation import compile_kernels
 from wdmopt_formulations.node_placement.problem import NodePlacement
+from wdmopt_formulations.node_placement.proof.levels import Matrix, round_trips
 
-Matrix = NDArray[np.float64]
 _MAX_PLACEMENTS = 4_000_000
 
 
@@ -33,6 +32,17 @@ def gilmore_lawler(flow: Matrix, distance: Matrix) -> float:
     return max(float(cost[linear_sum_assignment(cost)].sum()) for cost in costs)
 
 
+def projection(flow: Matrix, distance: Matrix) -> float:
+    """The eigenvalue bound of Hadley, Rendl and Wolkowicz, for symmetric matrices of one size."""
+    size, matrices = len(flow), (flow, distance)
+    basis = np.linalg.qr(np.eye(size)[:, 1:] - 1 / size)[0]  # Of the vectors that sum to 0.
+    flows, distances = (np.linalg.eigvalsh(basis.T @ matrix @ basis) for matrix in matrices)
+    sent, away = (np.sort(matrix.sum(axis=1)) for matrix in matrices)
+    linear = 2 * sent @ away[::-1] / size - sent.sum() * away.sum() / size**2
+    rounding = 1e-14 * size * np.linalg.norm(flow) * np.linalg.norm(distance)
+    return max(0.0, float(flows @ distances[::-1] + linear - rounding))
+
+
 class SortedProduct(Bound[NodePlacement]):
     """The largest demands on the shortest distances, wherever those are."""
 
@@ -48,6 +58,16 @@ class GilmoreLawler(Bound[NodePlacement]):
 
     def compute(self, problem: NodePlacement, run: Run) -> float:
         return gilmore_lawler(problem.flow, problem.distance)
+
+
+class Projection(Bound[NodePlacement]):
+    """By the eigenvalues of traffic and distances; strongest where the traffic is even."""
+
+    def compute(self, problem: NodePlacement, run: Run) -> float:
+        return sum(
+            (projection if (distance == distance.T).all() else gilmore_lawler)(flow, distance)
+            for flow, distance in round_trips(problem.flow, problem.distance)
+        )
 
 
 class Enumeration(Bound[NodePlacement]):

@@ -79,7 +79,7 @@ class RobustTabu(_Placer):
         return improve(problem, start, run, tenure=len(start), steps=math.inf)
 
 
-def _crossed(mother: Positions, father: Positions, rng: np.random.Generator) -> Positions:
+def _crossed(mother: Positions, father: Positions, rng: "np.random.Generator") -> Positions:
     """Each node takes a parent's position where that is still free, and else a random one."""
     child, free = np.full(len(mother), -1), set(range(len(mother)))
     parents = np.where(rng.random(len(mother)) < 0.5, (mother, father), (father, mother))
@@ -92,7 +92,7 @@ def _crossed(mother: Positions, father: Positions, rng: np.random.Generator) -> 
     return child
 
 
-def _shaken(position: Positions, part: float, rng: np.random.Generator) -> Positions:
+def _shaken(position: Positions, part: float, rng: "np.random.Generator") -> Positions:
     nodes = rng.choice(len(position), max(2, round(part * len(position))), replace=False)
     shaken = position.copy()
     shaken[nodes] = position[np.roll(nodes, 1)]
@@ -111,7 +111,7 @@ class Evolutionary(_Placer):
         2000, minimum=1, help="Children without a new best before a restart."
     )
 
-    def tabu_settings(self, size: int, rng: np.random.Generator) -> tuple[float, float]:
+    def tabu_settings(self, size: int, rng: "np.random.Generator") -> tuple[float, float]:
         """The tenure and the steps with which a child is improved."""
         return 0, math.inf
 

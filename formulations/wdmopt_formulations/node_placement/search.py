@@ -28,6 +28,6 @@ class Search(Evolutionary):
     def share(self, problem: NodePlacement) -> float:
         return 1.0
 
-    def tabu_settings(self, size: int, rng: np.random.Generator) -> tuple[float, float]:
+    def tabu_settings(self, size: int, rng: "np.random.Generator") -> tuple[float, float]:
         # Unstructured instances want short tenures and structured ones long, so it varies.
         return max(2, size * self.min_tenure * 10 ** rng.random()), self.tabu_steps * size

@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from wdmopt import Bound, Run
 from wdmopt_formulations.node_placement import Shape
-from wdmopt_formulations.node_placement.entry import gilmore_lawler
+from wdmopt_formulations.node_placement.entry import gilmore_lawler, round_trips
 from wdmopt_formulations.regular_topology.problem import RegularTopology
 from wdmopt_formulations.shared.fiber_graph import FiberGraph
 from wdmopt_formulations.shared.flow_trees import FlowTrees
@@ -25,10 +26,12 @@ class ShapeBounds:
         nodes = sorted((n for n in network.nodes if n.id in linked), key=lambda n: n.pass_through)
         self.problem, self.fibers = problem, FiberGraph(replace(network, nodes=tuple(nodes)))
         self.flow, size = traffic / traffic.sum(), len(traffic)
+        self.ids = [node.id for node in nodes]
+        self.wavelengths = cache(self._wavelengths)
         self.trees = FlowTrees(self.flow)
         self.nearest = np.sort(self.fibers.hops[:size, :size], axis=1).cumsum(axis=1)
 
-    def wavelengths(self, shape: Shape) -> int:
+    def _wavelengths(self, shape: Shape) -> int:
         """The lightpaths' hops must fit on the fibers, in all and at each node."""
         size, fibers, degree = len(self.flow), self.fibers, shape.degree
         spare = shape.size - size
@@ -48,10 +51,14 @@ class ShapeBounds:
         hops = self.trees.least_hops(shape.degree)
         return hops * self.problem.node_cost(shape.degree, self.wavelengths(shape))
 
-    def close(self, shape: Shape) -> float:
+    def hops(self, shape: Shape) -> float:
         """By Gilmore and Lawler. Leaving auxiliary nodes out can only lengthen paths."""
-        hops = gilmore_lawler(np.pad(self.flow, (0, shape.size - len(self.flow))), shape.hops())
-        return hops * self.problem.node_cost(shape.degree, self.wavelengths(shape))
+        whole = np.pad(self.flow, (0, shape.size - len(self.flow))), shape.hops()
+        return max(gilmore_lawler(*whole), sum(gilmore_lawler(*p) for p in round_trips(*whole)))
+
+    def close(self, shape: Shape) -> float:
+        """By ``hops``, which takes longer than ``quick``."""
+        return self.hops(shape) * self.problem.node_cost(shape.degree, self.wavelengths(shape))
 
 
 class EveryShape(Bound[RegularTopology]):
@@ -61,7 +68,7 @@ class EveryShape(Bound[RegularTopology]):
         bounds, least, work = ShapeBounds(problem), math.inf, 0
         shapes = [shape for shapes in problem.shapes.values() for shape in shapes]
         for shape in sorted(shapes, key=bounds.quick):
-            quick, work = bounds.quick(shape), work + shape.size**3
+            quick, work = bounds.quick(shape), work + 2 * shape.size**3
             if quick >= least or work > _MAX_WORK or run.expired():
                 return min(least, quick)
             least = min(least, max(quick, bounds.close(shape)))

@@ -25,3 +25,14 @@ def compile_kernels(announce: Callable[[str], None], with_search: bool = False) 
             walk = Walk(1 - np.eye(2), fibers, shortest_steps(fibers), shape, start, rng)
             walk.aim_at(1)
             walk.advance(0.0, 0)
+
+
+def compile_proof(announce: Callable[[str], None]) -> None:
+    """Load or compile the kernels of the branch and bound."""
+    from wdmopt_formulations.regular_topology.layout import count_all_hops, layout_of
+    from wdmopt_formulations.shared.kernels import announcing_compilation
+
+    placement.compile_branching(announce)
+    layout = layout_of(Shape("hypercube", (1,)), 2, np.arange(2))
+    with announcing_compilation(announce):
+        count_all_hops(np.zeros((2, 2, 2)), layout, np.array([[0, 1]]), np.zeros(1))

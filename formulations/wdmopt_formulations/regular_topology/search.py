@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+
+import numpy as np
 
 from wdmopt import Design, Run, parameter
 from wdmopt_formulations.node_placement import Shape
@@ -11,19 +12,18 @@ from wdmopt_formulations.regular_topology.bounds import ShapeBounds
 from wdmopt_formulations.regular_topology.compilation import compile_kernels
 from wdmopt_formulations.regular_topology.heuristics import two_stages
 from wdmopt_formulations.regular_topology.problem import RegularTopology
+from wdmopt_formulations.regular_topology.ranking import Ranking
+from wdmopt_formulations.regular_topology.trials import Trial, Trials
 from wdmopt_formulations.shared.annealing import Annealer, AnnealingSearch
+from wdmopt_formulations.shared.timing import geometric, is_timed
 
-_CHUNK = 2000
-
-
-@dataclass
-class _Record:
-    """The best outcome for one shape, and the effort that it has earned."""
-
-    effort: float
-    objective: float = math.inf
-    wavelengths: int = 0
-    position: Any = None
+_CHUNK = 10_000
+_ROUTES = 6
+_MAX_COLORED = 8
+"""On more wavelengths a walk limits only the loads, and ``rwa`` does the coloring."""
+_REHEAT_PROBABILITY = 0.4
+_PENALTY_TEMPERATURE = 0.01
+_PATIENCE_PER_NODE_CUBED = 5e-4
 
 
 @dataclass(frozen=True)
@@ -32,92 +32,110 @@ class Search(AnnealingSearch[RegularTopology]):
 
     size_units = ("position squared", "position squared")
 
-    start_temperature: float = 0.05
-    end_temperature: float = 0.002
+    start_temperature: float = 0.03
+    end_temperature: float = 0.001
     first_moves: float = 10.0
     max_moves: float = 1000.0
-    growth: float = 1.5
+    growth: float = 2.0
     new_shape_rate: float = parameter(
         0.6, minimum=0, help="The fraction of walks that try a new shape, while one could win."
     )
     family_rate: float = parameter(
-        0.25, minimum=0, help="The fraction of the other walks that go to a random family."
+        0.25, minimum=0, help="The fraction of the work that is spread over the families."
     )
 
     def prepare(self, problem: RegularTopology, announce: Callable[[str], None]) -> None:
         compile_kernels(announce, with_search=True)
 
+    def patience(self, problem: RegularTopology) -> float:
+        # A small network is settled by the proof, and on a large one improvements are far apart.
+        return _PATIENCE_PER_NODE_CUBED * len(problem.network.sites) ** 3
+
     def designs(self, problem: RegularTopology, run: Run) -> Iterator[Design]:
-        ranking, walks = two_stages(problem, run), _Walks(problem, self, run)
-        if run.start is not None:
-            ranking.adopt(run.start)
-
-        def best() -> Design:
-            if run.best_design is not None:  # Keep other threads' alternatives.
-                ranking.adopt(run.best_design)
-            return ranking.design()
-
+        # After a break for the proof, the first stage has been made already.
+        resumed = run.start is not None and run.start is run.best_design and is_timed(run)
+        ranking = Ranking(problem) if resumed else two_stages(problem, run)
+        walks = _Walks(ranking, self, run)
+        walks.adopt(run.start)
         while True:
-            shape = None if run.stopped() else walks.choose(ranking.objective)
-            if ranking.changed and (shape is None or walks.annealer.due):
-                yield from walks.annealer.submit(best)
-            if shape is None:
+            trial = None if run.stopped() else walks.choose()
+            walks.adopt(run.best_design)
+            if ranking.changed and (trial is None or walks.annealer.due):
+                yield from walks.annealer.submit(ranking.design)
+            if trial is None:
                 return
-            position = walks.place(shape)
-            walks.note(shape, position, *ranking.add(shape, position, run))
+            walks.walk(trial)
 
 
 class _Walks:
-    """Decides which shape gets the next walk, and toward how many wavelengths."""
+    """Makes the walks of one thread, and ranks what they find."""
 
-    def __init__(self, problem: RegularTopology, options: Search, run: Run) -> None:
+    def __init__(self, ranking: Ranking, options: Search, run: Run) -> None:
         from wdmopt_formulations.regular_topology.walk import shortest_steps
 
-        self.run, self.bounds = run, ShapeBounds(problem)
-        self.options, self.annealer = options, Annealer(options, run)
-        self.toward = shortest_steps(self.bounds.fibers)
-        self.records: dict[Shape, _Record] = {}
-        self.untried = {
-            family: sorted(shapes, key=self.bounds.quick, reverse=True)
-            for family, shapes in problem.shapes.items()
-        }
+        self.ranking, self.options, self.run = ranking, options, run
+        self.bounds, self.annealer = ShapeBounds(ranking.problem), Annealer(options, run)
+        self.any_route = ranking.problem.routing == "any"
+        self.toward = shortest_steps(self.bounds.fibers, _ROUTES, self.any_route)
+        self.trials = Trials(self.bounds, ranking.objective)
+        self._adopted: Design | None = None
 
-    def choose(self, family_best: Callable[[str], float]) -> Shape | None:
+    def adopt(self, design: Design | None) -> None:
+        """Take over what another thread or method has found, and go on from there."""
+        if design is None or design is self._adopted:
+            return
+        self._adopted, problem, changed = design, self.ranking.problem, self.ranking.changed
+        for item in self.ranking.adopt(design):
+            shape, figures = Shape.parse(item["topology"]), problem.figures(item)
+            taken = [item["placement"][site] for site in problem.network.sites]
+            position = np.append(taken, np.setdiff1d(np.arange(shape.size), taken))
+            trial = self.trials.get(shape, figures["wavelengths"], self.options.first_moves)
+            self.trials.note(trial, position, figures["mean_hops"], 0)
+        if design is self.run.best_design:
+            self.ranking.changed = changed  # It needs no submitting.
+
+    def choose(self) -> Trial | None:
         """None when no shape can improve on the best of its family."""
-        rng = self.run.rng
+        rng, options = self.run.rng, self.options
+        trial = self.trials.most_due(options.family_rate)
+        if (trial is None or rng.random() < options.new_shape_rate) and (
+            shape := self.trials.new_shape(rng, trial is None or rng.random() < options.family_rate)
+        ):
+            wavelengths = max(self.bounds.wavelengths(shape), self._likely_wavelengths(shape))
+            return self.trials.get(shape, wavelengths, options.first_moves)
+        return trial
 
-        def promising(shape: Shape) -> bool:
-            return self.bounds.quick(shape) < family_best(shape.family) * (1 - 1e-9)
+    def _likely_wavelengths(self, shape: Shape) -> int:
+        """As many as the mean fiber would carry with the nodes placed at random."""
+        fibers, size = self.bounds.fibers, len(self.bounds.flow)
+        lightpaths = len(shape.arcs) * (size / shape.size) ** 2
+        return math.ceil(lightpaths * fibers.hops[:size, :size].mean() / fibers.fibers.sum())
 
-        untried = [shapes for shapes in self.untried.values() if shapes and promising(shapes[-1])]
-        tried = sorted(filter(promising, self.records), key=lambda s: self.records[s].objective)
-        if untried and (not tried or rng.random() < self.options.new_shape_rate):
-            return untried[rng.integers(len(untried))].pop()
-        if tried and rng.random() < self.options.family_rate:
-            families = list(dict.fromkeys(shape.family for shape in tried))
-            family = families[rng.integers(len(families))]
-            tried = [shape for shape in tried if shape.family == family]
-        return tried[min(int(rng.geometric(0.35)), len(tried)) - 1] if tried else None
+    def walk(self, trial: Trial) -> None:
+        from wdmopt_formulations.regular_topology.walk import BEST_HOPS, BEST_OVERFLOW, Walk
 
-    def place(self, shape: Shape) -> Any:
-        from wdmopt_formulations.regular_topology.walk import Walk
-
-        run, record = self.run, self.records.setdefault(shape, _Record(self.options.first_moves))
-        known = record.position is not None
-        start = record.position if known else run.rng.permutation(shape.size)
-        walk = Walk(self.bounds.flow, self.bounds.fibers, self.toward, shape, start, run.rng)
-        if known:
-            target = record.wavelengths + int(run.rng.choice([-2, -1, -1, 0, 0, 1]))
-        else:
-            target = math.ceil(walk.load.sum() / self.bounds.fibers.fibers.sum())
-        walk.aim_at(max(target, self.bounds.wavelengths(shape)))
-        moves = min(record.effort * shape.size**2, run.iterations_left)
-        record.effort = self.annealer.longer(record.effort)
-        for rate, chunk in self.annealer.cool(moves, max(self.annealer.seconds(0.2), 0.01), _CHUNK):
-            walk.advance(rate, chunk)
-        return walk.best
-
-    def note(self, shape: Shape, position: Any, objective: float, wavelengths: int) -> None:
-        record = self.records[shape]
-        if objective < record.objective:
-            record.objective, record.wavelengths, record.position = objective, wavelengths, position
+        run, shape, bounds, options = self.run, trial.shape, self.bounds, self.options
+        start = run.rng.permutation(shape.size) if trial.position is None else trial.position
+        walk = Walk(bounds.flow, bounds.fibers, self.toward, shape, start, run.rng)
+        walk.aim_at(trial.wavelengths, colored := trial.wavelengths <= _MAX_COLORED)
+        moves = min(trial.effort * shape.size**2, run.iterations_left)
+        trial.effort, trial.moves = self.annealer.longer(trial.effort), trial.moves + moves
+        hot, cold = options.start_temperature, options.end_temperature
+        if trial.position is not None and run.rng.random() < _REHEAT_PROBABILITY:
+            hot = geometric((hot, cold), run.rng.uniform(0.2, 0.6))
+        seconds = max(self.annealer.seconds(0.3), 0.01)
+        longest = walk.apart.max()
+        for rate, chunk in self.annealer.cool(moves, seconds, _CHUNK, (hot, cold)):
+            # Faults are cheap while it is hot, so that the nodes can move.
+            strictness = math.sqrt(_PENALTY_TEMPERATURE / rate)
+            penalty = strictness * trial.penalty / len(bounds.flow)
+            walk.advance(rate, chunk, penalty, longest + strictness**2 * trial.stranded)
+        hops, overflow = walk.state[BEST_HOPS], walk.state[BEST_OVERFLOW]
+        self.trials.note(trial, walk.best, hops, overflow)
+        # Routes that the walk does not know may avoid the overflow.
+        wavelengths = trial.wavelengths + (overflow > 0 and not self.any_route)
+        record = self.ranking.objective(shape.family) * (1 - 1e-9)
+        if hops * self.trials.cost(shape, wavelengths) < record:
+            routed = (([bounds.ids[v] for v in route], w) for route, w in walk.lightpaths())
+            if overflow or not colored or not self.ranking.add_routed(shape, walk.best, routed):
+                self.ranking.add(shape, walk.best, run)

@@ -1,159 +1,246 @@
-"""Annealing a placement for hops, under a limit on the lightpaths that share a fiber."""
+"""Annealing a placement for hops, together with its lightpaths' routes and wavelengths."""
 
 import itertools
 
 import numpy as np
 
 from wdmopt_formulations.node_placement import Shape
-from wdmopt_formulations.shared.fiber_graph import FiberGraph, all_pairs
+from wdmopt_formulations.regular_topology.layout import Layout, count_hops, layout_of
+from wdmopt_formulations.shared.fiber_graph import FiberGraph, Route, all_pairs
 from wdmopt_formulations.shared.kernel_state import State
 from wdmopt_formulations.shared.kernels import (
     Array,
     below,
+    compact_kernel,
+    inline_kernel,
     inner_kernel,
     int64,
-    kernel,
     random_state,
     uniform,
 )
-from wdmopt_formulations.shared.metropolis import adapt_penalty, adapt_temperature, max_rise
+from wdmopt_formulations.shared.metropolis import adapt_temperature, max_rise
 from wdmopt_formulations.shared.swaps import swap_cost, swap_nodes, with_transpose
 
-HOPS, OVERFLOW, BEST_HOPS, BEST_OVERFLOW, PENALTY = range(5)
-_STRANDED = 1000.0
-_PENALTY_RATE = 0.001
-_SPARE_PROBABILITY = 0.05
+HOPS, OVERFLOW, BEST_HOPS, BEST_OVERFLOW = range(4)
+_REROUTE_PROBABILITY = 0.15
+_MAX_SPARE_PROBABILITY = 0.4
+_NEARBY_PROBABILITY = 0.7
+_NEARBY_NODES = 8
+_MAX_RELIEF = 2.0
+"""A swap seldom removes more overflow, so one whose hops outweigh this is not routed."""
 
 
 class Plant(State):
-    """``toward[t, v]`` is the fiber that leaves v on a shortest route to t.
+    """``toward[r, t, v]`` is the fiber that leaves v on the r-th route to t.
 
-    ``flow`` holds the traffic and its transpose.
+    ``flow`` holds the traffic and its transpose, and ``nearby[v]`` the nodes closest to v.
     """
 
     flow: Array
+    apart: Array
+    """The shape's hops between positions."""
+    nearby: Array
     toward: Array
     head: Array
     room: Array
-    """What each fiber can still take. Below zero it overflows."""
+    """What each fiber can still take of each wavelength. Below zero it overflows."""
 
 
-class Layout(State):
-    """``linked[0, k]`` lists the heads of position k, and ``linked[1, k]`` its tails; -1 pads."""
+class Lightpaths(State):
+    """``ends[a]`` are the positions of arc a, and ``touching[k]`` the arcs at k; -1 pads."""
 
-    linked: Array
-    position: Array
-    node_at: Array
-    hops: Array
-    """Between real nodes, with the transpose. ``trial_hops`` is for a move to a spare position."""
-    trial_hops: Array
-    queue: Array
+    ends: Array
+    touching: Array
+    choice: Array
+    """Each arc's route and wavelength."""
+    moved: Array
+    """The arcs of the move at hand, each with the choice that it had."""
 
 
 class Progress(State):
-    """The best placement, the ``figures`` from HOPS to PENALTY, and the annealing's own state."""
+    """The best placement with its choices, and the ``figures`` from HOPS to BEST_OVERFLOW."""
 
     best: Array
+    best_choice: Array
     figures: Array
     temperature: Array
     random: Array
 
 
-def shortest_steps(fibers: FiberGraph) -> Array:
-    """For ``Plant.toward``. Links of no length count a little, or they could lead in a circle."""
-    length = fibers.length + 1e-9 * (fibers.length.max() or 1)
-    onward = length + all_pairs(fibers.size, fibers.tail, fibers.head, length)[:, fibers.head]
-    spans = itertools.pairwise(fibers.first.tolist())
-    steps = [first + onward[:, first:end].argmin(axis=1) for first, end in spans]
-    return np.ascontiguousarray(np.column_stack(steps))
+def shortest_steps(fibers: FiberGraph, routes: int = 1, any_route: bool = False) -> Array:
+    """For ``Plant.toward``: shortest routes that break ties differently, or else short ones."""
+    rng, tables = np.random.default_rng(0), {}
+    for number in range(routes):
+        noise = 1 + rng.random(len(fibers.head)) * (number if any_route else number > 0)
+        # Links of no length count a little, or they could lead in a circle.
+        length = noise if any_route else fibers.length + 1e-9 * (fibers.length.max() or 1) * noise
+        spans = itertools.pairwise(fibers.first.tolist())
+        onward = length + all_pairs(fibers.size, fibers.head, fibers.tail, length)[:, fibers.head]
+        steps = np.column_stack([a + onward[:, a:b].argmin(axis=1) for a, b in spans])
+        np.fill_diagonal(steps, 0)
+        tables[steps.tobytes()] = steps
+    return np.array(list(tables.values()))
 
 
-@inner_kernel
-def _carry(plant: Plant, layout: Layout, node: int, skip: int, count: int) -> float:
-    """Add or remove a node's lightpaths, except those with ``skip``. Returns the overflow added."""
-    overflow, real = 0.0, plant.flow.shape[1]
-    for side in range(2 if node < real else 0):
-        for place in layout.linked[side, layout.position[node]]:
-            other = layout.node_at[place]
-            if place < 0 or other >= real or other == skip:
-                continue
-            here, target = (other, node) if side else (node, other)
-            while here != target:
-                fiber = plant.toward[target, here]
-                overflow += max(0, count - plant.room[fiber]) - max(0, -plant.room[fiber])
-                plant.room[fiber] -= count
-                here = plant.head[fiber]
+@inline_kernel
+def _carry(plant: Plant, layout: Layout, paths: Lightpaths, arc: int, count: int) -> int:
+    """Add or remove an arc's lightpath, if it has one. Returns the overflow added."""
+    here, target = layout.node_at[paths.ends[arc, 0]], layout.node_at[paths.ends[arc, 1]]
+    overflow, route, wavelength = 0, paths.choice[arc, 0], paths.choice[arc, 1]
+    if max(here, target) < plant.flow.shape[1]:
+        while here != target:
+            fiber = plant.toward[route, target, here]
+            room = plant.room[wavelength, fiber]
+            overflow += max(0, count - room) - max(0, -room)
+            plant.room[wavelength, fiber] = room - count
+            here = plant.head[fiber]
     return overflow
 
 
 @inner_kernel
-def _exchange(plant: Plant, layout: Layout, a: int, b: int) -> float:
-    nobody, remove, add = int64(-1), int64(-1), int64(1)
-    overflow = _carry(plant, layout, a, nobody, remove) + _carry(plant, layout, b, a, remove)
+def _choose(plant: Plant, layout: Layout, paths: Lightpaths, arc: int, first: int) -> None:
+    """Take the least overflow, then the fewest links, then the wavelength soonest from ``first``."""
+    source, target = layout.node_at[paths.ends[arc, 0]], layout.node_at[paths.ends[arc, 1]]
+    least, wavelengths, full = 1 << 60, len(plant.room), len(plant.head)
+    for route in range(len(plant.toward) if max(source, target) < plant.flow.shape[1] else 0):
+        wavelength = first
+        for _ in range(wavelengths):
+            here, cost = source, 0
+            while here != target and cost < least:
+                fiber = plant.toward[route, target, here]
+                cost += 1 + full * (plant.room[wavelength, fiber] <= 0)
+                here = plant.head[fiber]
+            if cost < least:
+                least, paths.choice[arc, 0], paths.choice[arc, 1] = cost, route, wavelength
+            if cost < full:
+                break
+            wavelength = wavelength + 1 if wavelength + 1 < wavelengths else 0
+
+
+@inline_kernel
+def _exchange(layout: Layout, a: int, b: int) -> None:
     layout.position[a], layout.position[b] = layout.position[b], layout.position[a]
     layout.node_at[layout.position[a]], layout.node_at[layout.position[b]] = a, b
-    return overflow + _carry(plant, layout, a, nobody, add) + _carry(plant, layout, b, a, add)
 
 
-@kernel
-def count_hops(plant: Plant, layout: Layout, hops: Array) -> float:
-    """Fill in the hops between the real nodes, and return their weighted mean."""
-    real, queue, total = plant.flow.shape[1], layout.queue, 0.0
-    for source in range(real):
-        row = hops[0, source]
-        for node in range(real):
-            row[node] = _STRANDED
-        queue[0], row[source], count, front = source, 0, 1, 0
-        while front < count:
-            for place in layout.linked[0, layout.position[queue[front]]]:
-                node = layout.node_at[place]
-                if place >= 0 and node < real and row[node] == _STRANDED:
-                    row[node], queue[count], count = row[queue[front]] + 1, node, count + 1
-            front += 1
-        for target in range(real):
-            hops[1, target, source] = row[target]
-            total += plant.flow[0, source, target] * row[target]
-    return total
+@inline_kernel
+def _list_arcs(layout: Layout, paths: Lightpaths, a: int, b: int) -> int:
+    """Put the arcs at either node in ``moved``, once each, and return their number."""
+    count, first = 0, layout.position[a]
+    for side in range(1 + (a != b)):
+        for k in range(paths.touching.shape[1]):
+            arc = paths.touching[layout.position[b] if side else first, k]
+            if arc >= 0 and not (side and first in (paths.ends[arc, 0], paths.ends[arc, 1])):
+                paths.moved[count, 0] = arc
+                for field in range(2):
+                    paths.moved[count, 1 + field] = paths.choice[arc, field]
+                count += 1
+    return count
 
 
-@kernel
-def anneal(plant: Plant, layout: Layout, progress: Progress, rate: float, moves: int) -> None:
-    """Swap nodes, at the cost of their hops plus a penalty for each lightpath that overflows."""
-    position, hops, state, random = layout.position, layout.hops, progress.figures, progress.random
-    real, size = plant.flow.shape[1], len(position)
+@inner_kernel
+def _guess_rise(plant: Plant, layout: Layout, node: int, spare: int) -> float:
+    """A low guess at the cost of a move to a spare position, which saves most recounts."""
+    rise, here, apart = 0.0, layout.position[node], plant.apart
+    for other in range(plant.flow.shape[1]):
+        there = layout.position[other]
+        rise += plant.flow[0, node, other] * (apart[spare, there] - apart[here, there])
+        rise += plant.flow[1, node, other] * (apart[there, spare] - apart[there, here])
+    return max(rise, 0.0) / 2
+
+
+@compact_kernel
+def anneal(
+    plant: Plant,
+    layout: Layout,
+    paths: Lightpaths,
+    progress: Progress,
+    rate: float,
+    penalty: float,
+    moves: int,
+) -> None:
+    """Swap nodes, at the cost of their hops plus a penalty for each lightpath that overflows.
+
+    A node swapped with itself only gets new routes and wavelengths.
+    """
+    state, random, moved = progress.figures, progress.random, paths.moved
+    real, size, add, remove = plant.flow.shape[1], len(layout.position), int64(1), int64(-1)
+    spare_probability = min(1.5 * (size - real) / size, _MAX_SPARE_PROBABILITY)
+    _keep_if_best(plant, layout, paths, progress)
     for _ in range(moves):
-        to_spare = size > real and uniform(random) < _SPARE_PROBABILITY
-        a = below(random, real)
-        b = real + below(random, size - real) if to_spare else below(random, real)
-        if a == b:
-            continue
-        overflow = _exchange(plant, layout, a, b)
-        if to_spare:
-            rise = count_hops(plant, layout, layout.trial_hops) - state[HOPS]
-        else:
-            rise = swap_cost(plant.flow, hops, a, b)
-        total = rise + state[PENALTY] * overflow
-        if total <= max_rise(progress.temperature[0], random):
-            state[HOPS], state[OVERFLOW] = state[HOPS] + rise, state[OVERFLOW] + overflow
-            if to_spare:
-                count_hops(plant, layout, hops)
+        a = b = below(random, real)
+        kind, rise = uniform(random), 0.0
+        if kind < spare_probability:
+            b = real + below(random, size - real)
+            rise = _guess_rise(plant, layout, a, layout.position[b])
+        elif kind < 1 - _REROUTE_PROBABILITY or len(plant.room) * len(plant.toward) == 1:
+            nearby = uniform(random) < _NEARBY_PROBABILITY
+            b = plant.nearby[a, below(random, min(_NEARBY_NODES, real - 1) if nearby else real - 1)]
+            rise = swap_cost(plant.flow, layout.hops, a, b)
+        allowed, accepted = max_rise(progress.temperature[0], random), 0.0
+        if rise - penalty * min(state[OVERFLOW], _MAX_RELIEF) <= allowed:
+            count, overflow, laid = _list_arcs(layout, paths, a, b), 0, 0
+            for k in range(count):
+                overflow += _carry(plant, layout, paths, moved[k, 0], remove)
+            _exchange(layout, a, b)
+            while laid < count and rise + penalty * overflow <= allowed:
+                _choose(plant, layout, paths, moved[laid, 0], below(random, len(plant.room)))
+                overflow += _carry(plant, layout, paths, moved[laid, 0], add)
+                laid += 1
+            # A move to a spare position changes the paths, so it is priced last.
+            if b >= real and rise + penalty * overflow <= allowed:
+                rise = count_hops(plant.flow, layout, layout.trial_hops) - state[HOPS]
+            if rise + penalty * overflow <= allowed:
+                accepted = rise + penalty * overflow
+                state[OVERFLOW] += overflow
+                if b >= real:
+                    state[HOPS] = count_hops(plant.flow, layout, layout.hops)
+                elif a != b:
+                    state[HOPS] += rise
+                    swap_nodes(layout.hops, a, b)
+                _keep_if_best(plant, layout, paths, progress)
             else:
-                swap_nodes(hops, a, b)
-            if (state[OVERFLOW], state[HOPS]) < (state[BEST_OVERFLOW], state[BEST_HOPS]):
-                state[BEST_OVERFLOW], state[BEST_HOPS] = state[OVERFLOW], state[HOPS]
-                for node in range(size):
-                    progress.best[node] = position[node]
-        else:
-            total = 0.0
-            _exchange(plant, layout, a, b)
-        adapt_temperature(progress.temperature, total, rate)
-        state[PENALTY] = adapt_penalty(
-            state[PENALTY], state[OVERFLOW] > 0, _PENALTY_RATE, 1e-5, 1.0
-        )
+                for k in range(laid):
+                    _carry(plant, layout, paths, moved[k, 0], remove)
+                _exchange(layout, a, b)
+                for k in range(count):
+                    arc = moved[k, 0]
+                    paths.choice[arc, 0], paths.choice[arc, 1] = moved[k, 1], moved[k, 2]
+                    _carry(plant, layout, paths, arc, add)
+        adapt_temperature(progress.temperature, accepted, rate)
+
+
+@inner_kernel
+def _keep_if_best(plant: Plant, layout: Layout, paths: Lightpaths, progress: Progress) -> None:
+    state = progress.figures
+    if (state[OVERFLOW], state[HOPS]) < (state[BEST_OVERFLOW], state[BEST_HOPS]):
+        for source in range(plant.flow.shape[1]):
+            for target in range(plant.flow.shape[1]):
+                stranded = layout.hops[0, source, target] == layout.stranded[0]
+                if stranded and plant.flow[0, source, target] > 0:
+                    return
+        state[BEST_OVERFLOW], state[BEST_HOPS] = state[OVERFLOW], state[HOPS]
+        for node in range(len(layout.position)):
+            progress.best[node] = layout.position[node]
+        for arc in range(len(paths.choice)):
+            for field in range(2):
+                progress.best_choice[arc, field] = paths.choice[arc, field]
+
+
+@compact_kernel
+def _lay_all(plant: Plant, layout: Layout, paths: Lightpaths) -> int:
+    overflow = 0
+    for arc in range(len(paths.ends)):
+        _choose(plant, layout, paths, arc, int64(0))
+        overflow += _carry(plant, layout, paths, arc, int64(1))
+    return overflow
 
 
 class Walk:
-    """``best`` is the placement of least overflow, and among those of fewest hops."""
+    """Of the placements that strand no demand, ``best`` has the least overflow, then fewest hops.
+
+    While there is none, its figures are infinite.
+    """
 
     def __init__(
         self,
@@ -164,33 +251,55 @@ class Walk:
         start: Array,
         rng: np.random.Generator,
     ) -> None:
-        size, real, self.fibers = shape.size, len(flow), fibers
-        linked = np.full((2, size, shape.degree), -1)
-        for side, arcs in enumerate((shape.arcs, shape.arcs[:, ::-1])):
-            near, far = arcs[np.argsort(arcs[:, 0], kind="stable")].T
-            linked[side, near, np.arange(len(near)) - np.searchsorted(near, near)] = far
-        self.plant = Plant(
-            with_transpose(flow), toward, fibers.head, np.zeros(len(fibers.head), dtype=np.int64)
+        self.flow, self.fibers, self.toward = flow, fibers, toward
+        self.apart = shape.hops()
+        self.layout, arcs = layout_of(shape, len(flow), start), shape.arcs
+        order = np.argsort(arcs.ravel(), kind="stable")
+        at, touching = arcs.ravel()[order], np.full((shape.size, 2 * shape.degree), -1)
+        touching[at, np.arange(len(at)) - np.searchsorted(at, at)] = order // 2
+        choice, moved = np.zeros_like(arcs), np.zeros((4 * shape.degree, 3), dtype=np.int64)
+        self.paths = Lightpaths(arcs, touching, choice, moved)
+        self.best, self.state = start.copy(), np.zeros(4)
+        temperature = np.array([0.1 / len(flow)])
+        self.progress = Progress(
+            self.best, choice.copy(), self.state, temperature, random_state(rng)
         )
-        node_at, queue = np.argsort(start), np.zeros(size, dtype=np.int64)
-        hops = np.zeros((2, real, real))
-        self.layout = Layout(linked, start.copy(), node_at, hops, hops.copy(), queue)
-        ends = node_at[shape.arcs]
-        here, target = ends[ends.max(axis=1) < real].T
-        self.load = np.zeros_like(self.plant.room)
-        while len(here := here[(moving := here != target)]):
-            target = target[moving]
-            self.load += np.bincount(toward[target, here], minlength=len(self.load))
-            here = fibers.head[toward[target, here]]
-        self.best, self.state = start.copy(), np.zeros(5)
-        self.progress = Progress(self.best, self.state, np.array([0.1 / real]), random_state(rng))
 
-    def aim_at(self, wavelengths: int) -> None:
-        """Call it once, before the first move."""
-        self.plant.room[:] = wavelengths * self.fibers.fibers - self.load
-        hops = count_hops(self.plant, self.layout, self.layout.hops)
-        overflow = -self.plant.room.clip(max=0).sum()
-        self.state[:] = hops, overflow, hops, overflow, self.progress.temperature[0]
+    def aim_at(self, wavelengths: int, colored: bool = False) -> None:
+        """Call it once, before the first move. Unless ``colored``, only the loads are limited."""
+        real, fibers = len(self.flow), self.fibers
+        room = np.tile(fibers.fibers, (wavelengths, 1))
+        room = room if colored else room.sum(axis=0, keepdims=True)
+        nearby = np.argsort(fibers.hops[:real, :real], axis=1, kind="stable")[:, 1:].copy()
+        self.plant = Plant(
+            with_transpose(self.flow), self.apart, nearby, self.toward, fibers.head, room
+        )
+        overflow = _lay_all(self.plant, self.layout, self.paths)
+        hops = count_hops(self.plant.flow, self.layout, self.layout.hops)
+        self.state[:] = hops, overflow, np.inf, np.inf
 
-    def advance(self, uphill_rate: float, moves: int) -> None:
-        anneal(self.plant, self.layout, self.progress, uphill_rate, moves)
+    def advance(
+        self, uphill_rate: float, moves: int, penalty: float = 0.01, stranded: float = 1000
+    ) -> None:
+        """``penalty`` is in mean hops, for each lightpath too many on a fiber.
+
+        A demand without a path counts about ``stranded`` hops. Were that forbidding, a shape with
+        many spare positions would keep the first set of positions that is connected.
+        """
+        self.layout.stranded[0] = int(stranded) + 0.5
+        self.state[HOPS] = count_hops(self.plant.flow, self.layout, self.layout.hops)
+        anneal(self.plant, self.layout, self.paths, self.progress, uphill_rate, penalty, moves)
+
+    def lightpaths(self) -> list[tuple[Route, int]]:
+        """The routes and wavelengths that go with ``best``."""
+        found = []
+        ends = np.argsort(self.best)[self.paths.ends].tolist()
+        for (source, target), (route, wavelength) in zip(
+            ends, self.progress.best_choice.tolist(), strict=True
+        ):
+            if max(source, target) < len(self.flow):
+                nodes = [source]
+                while nodes[-1] != target:
+                    nodes.append(int(self.fibers.head[self.toward[route, target, nodes[-1]]]))
+                found.append((tuple(nodes), wavelength))
+        return found

@@ -1,0 +1,1 @@
+"""Branch and bound over shapes, wavelengths and placements."""
