@@ -1,6 +1,6 @@
 """What other problems use of the methods of ``node-placement``."""
 
-from wdmopt_formulations.node_placement.bounds import gilmore_lawler, projection
+from wdmopt_formulations.node_placement.bounds import gilmore_lawler
 from wdmopt_formulations.node_placement.compilation import compile_branching, compile_kernels
 from wdmopt_formulations.node_placement.heuristics import improve
 from wdmopt_formulations.node_placement.proof.ascent import Ascent
@@ -15,6 +15,5 @@ __all__ = [
     "compile_kernels",
     "gilmore_lawler",
     "improve",
-    "projection",
     "round_trips",
 ]

@@ -48,7 +48,7 @@ class Ranking:
     def add_routed(
         self, shape: Shape, position: Any, lightpaths: Iterable[tuple[list[str], int]]
     ) -> bool:
-        """Take a placement with each lightpath's route and wavelength. False if it is infeasible."""
+        """Take a placement with each lightpath's route and wavelength. False if infeasible."""
         design = {
             "topology": str(shape),
             "placement": self._placement(position),

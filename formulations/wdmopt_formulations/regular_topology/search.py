@@ -23,7 +23,7 @@ _MAX_COLORED = 8
 """On more wavelengths a walk limits only the loads, and ``rwa`` does the coloring."""
 _REHEAT_PROBABILITY = 0.4
 _PENALTY_TEMPERATURE = 0.01
-_PATIENCE_PER_NODE_CUBED = 5e-4
+_MIN_PATIENCE, _PATIENCE_PER_NODE_CUBED = 0.25, 5e-4
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Search(AnnealingSearch[RegularTopology]):
 
     def patience(self, problem: RegularTopology) -> float:
         # A small network is settled by the proof, and on a large one improvements are far apart.
-        return _PATIENCE_PER_NODE_CUBED * len(problem.network.sites) ** 3
+        return _MIN_PATIENCE + _PATIENCE_PER_NODE_CUBED * len(problem.network.sites) ** 3
 
     def designs(self, problem: RegularTopology, run: Run) -> Iterator[Design]:
         # After a break for the proof, the first stage has been made already.

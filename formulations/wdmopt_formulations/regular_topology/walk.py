@@ -99,7 +99,7 @@ def _carry(plant: Plant, layout: Layout, paths: Lightpaths, arc: int, count: int
 
 @inner_kernel
 def _choose(plant: Plant, layout: Layout, paths: Lightpaths, arc: int, first: int) -> None:
-    """Take the least overflow, then the fewest links, then the wavelength soonest from ``first``."""
+    """Take the least overflow, then the fewest links, then the next wavelength from ``first``."""
     source, target = layout.node_at[paths.ends[arc, 0]], layout.node_at[paths.ends[arc, 1]]
     least, wavelengths, full = 1 << 60, len(plant.room), len(plant.head)
     for route in range(len(plant.toward) if max(source, target) < plant.flow.shape[1] else 0):

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from wdmopt_formulations.node_placement.proof.levels import Matrix, levels_of
 from wdmopt_formulations.node_placement.proof.symmetry import symmetries
 
-_STEPS, _FIRST_RATE, _DECAY = 80, 0.15, 0.95
+_STEPS, _FIRST_RATE, _DECAY = 60, 0.3, 0.93
 
 
 class Ascent:

@@ -17,11 +17,16 @@ def symmetries(distance: NDArray[np.float64]) -> NDArray[np.int64]:
     codes = np.random.default_rng(0).integers(2**63, size=(2, kinds.max() + 1), dtype=np.uint64)
     code = codes[0, kinds] + codes[1, kinds.T]
     own = code.sum(axis=1)
-    maps, hashes = np.zeros((1, 0), dtype=np.int64), own[None]
-    for position in range(size):
+    maps, hashes, order = np.zeros((1, 0), dtype=np.int64), own[None], list[int]()
+    for step in range(size):
+        # The position with the fewest look-alikes goes next, so that few maps come to nothing.
+        alike = (own[:, None] == own).sum(axis=1)
+        alike[order] = size + 1
+        position, factor = int(alike.argmin()), np.uint64(2 * step + 3)
         matches = np.argwhere(hashes == own[position])
         rows, images = matches[:: 1 + len(matches) // _MAX_SYMMETRIES].T
-        maps, factor = np.column_stack((maps[rows], images)), np.uint64(2 * position + 3)
+        maps, order = np.column_stack((maps[rows], images)), [*order, position]
         hashes, own = hashes[rows] + factor * code[images], own + factor * code[position]
         hashes[np.arange(len(maps))[:, None], maps] = 0  # These are taken.
-    return maps[[(kinds[np.ix_(image, image)] == kinds).all() for image in maps]]
+    maps = np.vstack((np.arange(size), maps[:, np.argsort(order)]))
+    return np.unique(maps[[(kinds[np.ix_(m, m)] == kinds).all() for m in maps]], axis=0)

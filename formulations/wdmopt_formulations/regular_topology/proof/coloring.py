@@ -23,7 +23,7 @@ class Coloring:
         self._routes: dict[tuple[int, int], tuple[dict[int, Route], bool]] = {}
 
     def _allowed(self, source: int, target: int) -> tuple[dict[int, Route], bool]:
-        """The routes by their fibers as bits, those of fewest links first; and whether that is all."""
+        """The routes by their fibers as bits, fewest links first, and whether they are all."""
         if (source, target) not in self._routes:
             fibers, left = self.fibers, self.fibers.distance[target].tolist()
             limit = left[source] * SLACK if self.shortest else float("inf")
@@ -66,13 +66,14 @@ class Coloring:
                 return True
             steps += sum(len(routes[index]) for index in choices) * len(colors)
             index = min(choices, key=lambda index: len(choices[index]))
-            for laid[index] in choices[index]:
+            for route, wavelength in choices[index]:
                 if steps > _MAX_STEPS:
                     break
-                carry(*laid[index], 1)
-                if complete(max(used, laid[index][1] + 1)):
+                laid[index] = route, wavelength
+                carry(route, wavelength, 1)
+                if complete(max(used, wavelength + 1)):
                     return True
-                carry(*laid[index], -1)
+                carry(route, wavelength, -1)
             laid.pop(index, None)
             return False
 

@@ -41,8 +41,8 @@ class Loads:
             # The tolerance of a route from the farthest source, and as much again for rounding.
             detour = fibers.length + left[head] - left[tail] - 2 * (SLACK - 1) * left.max()
             barred = (shortest & (detour > 0))[:, None] * np.int16(fibers.size)
-            need, before = np.full((fibers.size, len(sets)), fibers.size, dtype=np.int16), None
-            need[target] = 0
+            need = np.full((fibers.size, len(sets)), fibers.size, dtype=np.int16)
+            need[target], before = 0, np.zeros(0)
             while not np.array_equal(need, before):
                 onward = np.minimum.reduceat(members + barred + need[head], fibers.first[:-1])
                 need, before = np.minimum(need, onward), need
