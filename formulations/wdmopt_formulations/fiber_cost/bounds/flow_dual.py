@@ -64,7 +64,7 @@ class FlowDual(Bound[FiberCost]):
 
     def share(self, problem: FiberCost) -> float:
         if has_room_for_trees(problem):
-            return 0.8 if problem.instance.size <= _MAX_NODES_TO_CONVERGE else 0.5
+            return 0.9 if problem.instance.size <= _MAX_NODES_TO_CONVERGE else 0.5
         return 0.25 if _work(problem) <= _MAX_WORK_IN_AUTO else 0.0
 
     def prepare(self, problem: FiberCost, announce: Callable[[str], None]) -> None:
