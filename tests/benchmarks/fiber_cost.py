@@ -55,19 +55,19 @@ def gain(jobs):
 
 
 def proof_row(case):
-    nodes, fiber_cost, seeds = case
-    runs = [
-        wdmopt.solve(pose(nodes, seed, fiber_cost=fiber_cost), time_limit=60, threads=1)
-        for seed in range(seeds)
-    ]
+    nodes, fabric, fiber_cost, seeds = case
+    problems = [pose(nodes, seed, fabric=fabric, fiber_cost=fiber_cost) for seed in range(seeds)]
+    runs = [wdmopt.solve(problem, time_limit=60, threads=1) for problem in problems]
     proved = f"{sum(run.status == 'optimal' for run in runs)} of {seeds}"
     worst = round(100 * max(run.gap for run in runs), 1)
-    return nodes, fiber_cost, proved, round(max(run.seconds for run in runs), 1), worst
+    return *case[:3], proved, round(max(run.seconds for run in runs), 1), worst
 
 
 def proof(jobs):
-    cases = [(10, 1, 3), (10, 5, 3), (10, 20, 3), (12, 5, 1), (12, 20, 1), (30, 20, 1), (50, 40, 1)]
-    header = ["nodes", "fiber cost", "proved in 60 s", "slowest s", "largest gap, %"]
+    cases = [(nodes, "linear", cost, 3) for nodes in (10, 14) for cost in (1, 5, 20)]
+    cases += [(30, "linear", 20, 1), (50, "linear", 40, 1)]
+    cases += [(7, "2d", 90, 3), (9, "2d", 500, 3), (9, "multistage", 30, 3)]
+    header = ["nodes", "fabric", "fiber cost", "proved in 60 s", "slowest s", "largest gap, %"]
     table(header, in_fresh_processes(proof_row, cases, jobs))
 
 

@@ -14,6 +14,7 @@ from tests.support import property_seeds
 from wdmopt import Infeasible, Run
 from wdmopt_formulations.fiber_cost.bounds import flow_dual
 from wdmopt_formulations.fiber_cost.branching import routes, tree
+from wdmopt_formulations.fiber_cost.branching.symmetry import Symmetry
 from wdmopt_formulations.fiber_cost.relaxation.cuts import thin_cuts
 from wdmopt_formulations.fiber_cost.relaxation.dual import FIRST_STEPS, Dual
 from wdmopt_formulations.fiber_cost.routing import Routing
@@ -44,6 +45,35 @@ def test_branching_is_exact_on_extreme_numbers(seed):
     elif not problem.obstacle():
         with pytest.raises(Infeasible):
             branch_from_nothing(problem)
+
+
+@pytest.mark.parametrize(
+    ("weights", "parameters"),
+    [
+        ((1, 1, 1, 1, 1), {"fabric": "2d", "fiber_cost": 40}),
+        ((1, 1, 1, 2, 2), {"fabric": "2d", "fiber_cost": 130, "survivable": True}),
+        ((1, 1, 1, 1, 1, 1), {"fiber_cost": 3, "max_degree": 3}),
+        ((3, 1, 1, 1, 2, 2), {"fiber_cost": 9, "survivable": True}),
+    ],
+)
+def test_interchangeable_nodes_lose_no_optimum(weights, parameters):
+    ids = dict(zip("abcdef", weights, strict=False))
+    demands = {(s, t): ids[s] for s, t in itertools.permutations(ids, 2)}
+    network = wdmopt.Network(tuple(map(wdmopt.Node, ids)), demands=demands)
+    problem = wdmopt.problem("fiber-cost", network, unit_length=True, **parameters)
+    optimum = cost_truth.optimum(problem)
+    assert branch_from_nothing(problem) == pytest.approx((optimum, optimum), rel=1e-9)
+
+
+def test_an_orbit_shrinks_as_links_are_decided():
+    instance = wdmopt.problem("fiber-cost", nx.empty_graph(5), unit_length=True).instance
+    link, symmetry = instance.links.between, Symmetry(instance)
+    lower, upper = np.zeros(10, dtype=bool), np.ones(10, dtype=bool)
+    assert symmetry.orbit(link[0, 1], lower, upper).all()
+    lower[link[0, 1]] = True
+    assert set(np.flatnonzero(symmetry.orbit(link[0, 2], lower, upper))) == set(link[:2, 2:].flat)
+    upper[link[1, 4]] = False
+    assert set(np.flatnonzero(symmetry.orbit(link[0, 2], lower, upper))) == set(link[0, 2:4])
 
 
 @pytest.mark.parametrize("method", ["auto", "branch-and-bound"])

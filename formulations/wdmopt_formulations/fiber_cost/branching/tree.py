@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from wdmopt import Design, Infeasible, Run
 from wdmopt_formulations.fiber_cost.branching.routes import route_exactly
+from wdmopt_formulations.fiber_cost.branching.symmetry import Symmetry
 from wdmopt_formulations.fiber_cost.problem import FiberCost
 from wdmopt_formulations.fiber_cost.relaxation.dual import Dual, Mask, Proof, Snapshot
 from wdmopt_formulations.fiber_cost.routing import Routing
@@ -19,6 +20,7 @@ _STEPS = 0.01, 0.001
 _PROOFS = 2
 _GAP_FOR_FULL_STEPS = 0.005
 _MIN_STEP_FACTOR = 0.05
+_ROUTING_PASSES = 10
 _MAX_SNAPSHOT_BYTES = 2e8
 _MAX_FRACTIONS_TO_ROUND = 1.0
 _ROUNDING_ERROR = 1e-12
@@ -45,6 +47,7 @@ class Branching:
         self._open = [_Node(bound, dual.lower.copy(), dual.upper.copy(), self._root)]
         cost = self.instance.capped_cost(run.best_objective)
         self._importance = cost + 0.1 * (np.median(cost) or self.instance.cheapest)
+        self._symmetry = Symmetry(self.instance)
         self._priced: set[bytes] = set()
         self._unsettled = math.inf
         """The least bound of a topology whose routes were too many to try."""
@@ -131,10 +134,12 @@ class Branching:
         scores = self._importance * (built + 1e-3) * (1.001 - built)
         link = int(np.where(node.lower != node.upper, scores, -1).argmax())
         prices = self.dual.snapshot() if len(self._open) < self._max_snapshots else node.prices
-        for value in (0, 1):
-            lower, upper = node.lower.copy(), node.upper.copy()
-            lower[link] = upper[link] = value
-            heapq.heappush(self._open, _Node(node.bound, lower, upper, prices))
+        # A design with any link of the orbit has an equal with this one, so the rest has none.
+        without = node.upper & ~self._symmetry.orbit(link, node.lower, node.upper)
+        heapq.heappush(self._open, _Node(node.bound, node.lower.copy(), without, prices))
+        lower = node.lower.copy()
+        lower[link] = True
+        heapq.heappush(self._open, _Node(node.bound, lower, node.upper.copy(), prices))
 
     def _price(self, chosen: Mask, leaf_bound: float | None = None) -> Iterator[Design]:
         """Yield a topology's design if it is the best so far. A leaf is routed exactly."""
@@ -145,7 +150,10 @@ class Branching:
         fibers = np.maximum(chosen, instance.links.kept)
         if not instance.allows(fibers):
             return
-        fiber, routing = instance.cost[chosen].sum(), Routing(instance, fibers, self.run)
+        fiber, routing = (
+            instance.cost[chosen].sum(),
+            Routing(instance, fibers, self.run, _ROUTING_PASSES),
+        )
         if leaf_bound is not None and not instance.switch.linear:
             bound = max(
                 leaf_bound, fiber + route_exactly(routing, self.objective - fiber, self.run)

@@ -3,6 +3,8 @@
 Arrays over ``[v, t, s]`` concern the route from s to t at the node v; s is padded to vectors.
 """
 
+from typing import Any
+
 import numpy as np
 
 from wdmopt_formulations.fiber_cost.relaxation.vectors import (
@@ -14,7 +16,7 @@ from wdmopt_formulations.fiber_cost.relaxation.vectors import (
     total,
 )
 from wdmopt_formulations.shared.kernel_state import State
-from wdmopt_formulations.shared.kernels import Array, inner_kernel, kernel
+from wdmopt_formulations.shared.kernels import Array, inline_kernel, inner_kernel, kernel
 
 _MOMENTUM = np.float32(0.93)
 # A choice goes from 0 to 1 over this many steps of the prices that decide it.
@@ -84,6 +86,14 @@ class Work(State):
     """For each candidate, the rounds since it was last of use."""
 
 
+@inline_kernel
+def _push(prices: Array, velocities: Array, at: tuple[int, ...], force: Any) -> Any:
+    """One step of Nesterov's method. Returns the new price."""
+    velocities[at] = _MOMENTUM * velocities[at] + force + _TINY
+    prices[at] += _MOMENTUM * velocities[at] + force
+    return prices[at]
+
+
 @inner_kernel
 def _move_route_prices(data: Data, point: Point, work: Work, step: float) -> None:
     """Raise each of a pair's four prices at a node by its flow's excess over their mean."""
@@ -96,36 +106,21 @@ def _move_route_prices(data: Data, point: Point, work: Work, step: float) -> Non
                 if s == v or t == v:
                     continue
                 last, first = work.last_arc_flow[v, t, s], work.last_arc_flow[v, s, t]
-                out, back_out = (
-                    work.leaving_flow[v, t, s] + last,
-                    work.leaving_flow[v, s, t] + first,
-                )
+                out = work.leaving_flow[v, t, s] + last
                 into = work.entering_flow[v, t, s] + first
-                mean = (out + back_out + into + work.entering_flow[v, s, t] + last) * np.float32(
-                    0.25
-                )
+                back_out = work.leaving_flow[v, s, t] + first
+                back_in = work.entering_flow[v, s, t] + last
+                mean = (out + into + back_out + back_in) * np.float32(0.25)
                 transit += mean * data.demand[t, s]
                 rate = np.float32(step) * data.pair_scale[t, s]
-
-                push = rate * (out - mean) + _TINY
-                speed = work.leaving_velocity[v, t, s] = (
-                    _MOMENTUM * work.leaving_velocity[v, t, s] + push
+                # From here on the four names stand for the prices.
+                out = _push(leaving, work.leaving_velocity, (v, t, s), rate * (out - mean))
+                into = _push(entering, work.entering_velocity, (v, t, s), rate * (into - mean))
+                back_out = _push(
+                    leaving, work.leaving_velocity, (v, s, t), rate * (back_out - mean)
                 )
-                out = leaving[v, t, s] = leaving[v, t, s] + _MOMENTUM * speed + push
-                push = rate * (back_out - mean) + _TINY
-                speed = work.leaving_velocity[v, s, t] = (
-                    _MOMENTUM * work.leaving_velocity[v, s, t] + push
-                )
-                back_out = leaving[v, s, t] = leaving[v, s, t] + _MOMENTUM * speed + push
-                push = rate * (into - mean) + _TINY
-                speed = work.entering_velocity[v, t, s] = (
-                    _MOMENTUM * work.entering_velocity[v, t, s] + push
-                )
-                into = entering[v, t, s] = entering[v, t, s] + _MOMENTUM * speed + push
-                back_in = entering[v, s, t] = (
-                    data.slope[v] * data.demand[t, s] - out - back_out - into
-                )
-
+                back_in = data.slope[v] * data.demand[t, s] - out - into - back_out
+                entering[v, s, t] = back_in
                 work.last_arc_gain[v, t, s] = point.reaching[t, s] - out - back_in
                 work.last_arc_gain[v, s, t] = point.reaching[s, t] - back_out - into
         work.transit[v] += transit
@@ -139,9 +134,8 @@ def _move_route_prices(data: Data, point: Point, work: Work, step: float) -> Non
 def _move_other_prices(data: Data, point: Point, work: Work, step: float, softness: float) -> None:
     for v in range(len(data.slope)):
         for s in range(len(data.slope)):
-            push = step * work.unreached[v, s] / data.tree_sharpness[s] + _TINY
-            work.reaching_velocity[v, s] = _MOMENTUM * work.reaching_velocity[v, s] + push
-            point.reaching[v, s] += _MOMENTUM * work.reaching_velocity[v, s] + push
+            force = step * work.unreached[v, s] / data.tree_sharpness[s]
+            _push(point.reaching, work.reaching_velocity, (v, s), force)
             work.unreached[v, s] = s != v
     for cut in range(len(point.cut_price)):
         price = point.cut_price[cut] - _CUT_STEP * softness * work.crossing[cut]

@@ -89,19 +89,19 @@ def _switching(links: Links, matrix: Array, ports: Ports, random: Array) -> floa
 
 
 @inner_kernel
-def _starves_a_node(links: Links, move: Move, steps: int, least: int) -> bool:
+def _breaks_min_degree(links: Links, move: Move, steps: int, least: int) -> bool:
     """Whether the move leaves some node with fewer than ``least`` links."""
     for step in range(steps):
         links.degree[links.a[move.link[step]]] += move.change[step]
         links.degree[links.b[move.link[step]]] += move.change[step]
-    starves = False
+    too_few = False
     for step in range(steps):
         link = move.link[step]
-        starves |= min(links.degree[links.a[link]], links.degree[links.b[link]]) < least
+        too_few |= min(links.degree[links.a[link]], links.degree[links.b[link]]) < least
     for step in range(steps):
         links.degree[links.a[move.link[step]]] -= move.change[step]
         links.degree[links.b[move.link[step]]] -= move.change[step]
-    return starves
+    return too_few
 
 
 @kernel
@@ -130,7 +130,7 @@ def anneal(
         max_hops = np.inf
         if settings.port_price > 0:
             max_hops = (limit - fiber + totals[PENALTY] * totals[EXCESS]) / settings.port_price
-        if foreseen_hops > max_hops or _starves_a_node(links, move, steps, settings.min_degree):
+        if foreseen_hops > max_hops or _breaks_min_degree(links, move, steps, settings.min_degree):
             steps = 0
         hops.entries[0] = 0
         for change in (1, -1):  # Adding first keeps the network whole in between.
