@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from wdmopt import Design, Formulation
-from wdmopt_formulations.node_placement.bounds import Matrix, gilmore_lawler, row_products
+from wdmopt_formulations.node_placement.bounds import gilmore_lawler, row_products
 from wdmopt_formulations.node_placement.compilation import compile_kernels
 from wdmopt_formulations.node_placement.problem import NodePlacement
+from wdmopt_formulations.node_placement.proof.levels import Matrix
 
 _MAX_SPREAD = 1e4
 _MAX_RATIO = 9e5

@@ -1,5 +1,6 @@
 """The heuristic ``search``, our own. An iteration is one swap."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from wdmopt import parameter
 from wdmopt_formulations.node_placement.heuristics import Evolutionary
 from wdmopt_formulations.node_placement.problem import NodePlacement
+from wdmopt_formulations.node_placement.proof.bound import MAX_PROVABLE_NODES
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,10 @@ class Search(Evolutionary):
 
     def share(self, problem: NodePlacement) -> float:
         return 1.0
+
+    def patience(self, problem: NodePlacement) -> float:
+        # A break loses the population, which is worth it only where a proof may follow.
+        return 1.0 if len(problem.network.nodes) <= MAX_PROVABLE_NODES else math.inf
 
     def tabu_settings(self, size: int, rng: "np.random.Generator") -> tuple[float, float]:
         # Unstructured instances want short tenures and structured ones long, so it varies.

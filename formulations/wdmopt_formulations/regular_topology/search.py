@@ -109,7 +109,7 @@ class _Walks:
         """As many as the mean fiber would carry with the nodes placed at random."""
         fibers, size = self.bounds.fibers, len(self.bounds.flow)
         lightpaths = len(shape.arcs) * (size / shape.size) ** 2
-        return math.ceil(lightpaths * fibers.hops[:size, :size].mean() / fibers.fibers.sum())
+        return math.ceil(float(lightpaths * fibers.hops[:size, :size].mean() / fibers.fibers.sum()))
 
     def walk(self, trial: Trial) -> None:
         from wdmopt_formulations.regular_topology.walk import BEST_HOPS, BEST_OVERFLOW, Walk

@@ -74,7 +74,7 @@ class Trials:
         """The next shape that could be the best of a random family, or else the best of all."""
         best = min(map(self.family_best, self.bounds.problem.shapes))
         waiting = [shapes for shapes in self._untried if shapes]
-        for index in rng.permutation(len(waiting)):
+        for index in map(int, rng.permutation(len(waiting))):
             shapes = waiting[index]
             limit = (
                 self.family_best(shapes[0].family) if in_random_family else _CONTENDING_BOUND * best

@@ -6,6 +6,14 @@ import numpy as np
 
 from wdmopt_formulations.node_placement import Shape
 from wdmopt_formulations.regular_topology.layout import Layout, count_hops, layout_of
+from wdmopt_formulations.regular_topology.lightpaths import (
+    Lightpaths,
+    Plant,
+    carry,
+    choose,
+    lay_all,
+    list_arcs,
+)
 from wdmopt_formulations.shared.fiber_graph import FiberGraph, Route, all_pairs
 from wdmopt_formulations.shared.kernel_state import State
 from wdmopt_formulations.shared.kernels import (
@@ -28,33 +36,6 @@ _NEARBY_PROBABILITY = 0.7
 _NEARBY_NODES = 8
 _MAX_RELIEF = 2.0
 """A swap seldom removes more overflow, so one whose hops outweigh this is not routed."""
-
-
-class Plant(State):
-    """``toward[r, t, v]`` is the fiber that leaves v on the r-th route to t.
-
-    ``flow`` holds the traffic and its transpose, and ``nearby[v]`` the nodes closest to v.
-    """
-
-    flow: Array
-    apart: Array
-    """The shape's hops between positions."""
-    nearby: Array
-    toward: Array
-    head: Array
-    room: Array
-    """What each fiber can still take of each wavelength. Below zero it overflows."""
-
-
-class Lightpaths(State):
-    """``ends[a]`` are the positions of arc a, and ``touching[k]`` the arcs at k; -1 pads."""
-
-    ends: Array
-    touching: Array
-    choice: Array
-    """Each arc's route and wavelength."""
-    moved: Array
-    """The arcs of the move at hand, each with the choice that it had."""
 
 
 class Progress(State):
@@ -83,59 +64,9 @@ def shortest_steps(fibers: FiberGraph, routes: int = 1, any_route: bool = False)
 
 
 @inline_kernel
-def _carry(plant: Plant, layout: Layout, paths: Lightpaths, arc: int, count: int) -> int:
-    """Add or remove an arc's lightpath, if it has one. Returns the overflow added."""
-    here, target = layout.node_at[paths.ends[arc, 0]], layout.node_at[paths.ends[arc, 1]]
-    overflow, route, wavelength = 0, paths.choice[arc, 0], paths.choice[arc, 1]
-    if max(here, target) < plant.flow.shape[1]:
-        while here != target:
-            fiber = plant.toward[route, target, here]
-            room = plant.room[wavelength, fiber]
-            overflow += max(0, count - room) - max(0, -room)
-            plant.room[wavelength, fiber] = room - count
-            here = plant.head[fiber]
-    return overflow
-
-
-@inner_kernel
-def _choose(plant: Plant, layout: Layout, paths: Lightpaths, arc: int, first: int) -> None:
-    """Take the least overflow, then the fewest links, then the next wavelength from ``first``."""
-    source, target = layout.node_at[paths.ends[arc, 0]], layout.node_at[paths.ends[arc, 1]]
-    least, wavelengths, full = 1 << 60, len(plant.room), len(plant.head)
-    for route in range(len(plant.toward) if max(source, target) < plant.flow.shape[1] else 0):
-        wavelength = first
-        for _ in range(wavelengths):
-            here, cost = source, 0
-            while here != target and cost < least:
-                fiber = plant.toward[route, target, here]
-                cost += 1 + full * (plant.room[wavelength, fiber] <= 0)
-                here = plant.head[fiber]
-            if cost < least:
-                least, paths.choice[arc, 0], paths.choice[arc, 1] = cost, route, wavelength
-            if cost < full:
-                break
-            wavelength = wavelength + 1 if wavelength + 1 < wavelengths else 0
-
-
-@inline_kernel
 def _exchange(layout: Layout, a: int, b: int) -> None:
     layout.position[a], layout.position[b] = layout.position[b], layout.position[a]
     layout.node_at[layout.position[a]], layout.node_at[layout.position[b]] = a, b
-
-
-@inline_kernel
-def _list_arcs(layout: Layout, paths: Lightpaths, a: int, b: int) -> int:
-    """Put the arcs at either node in ``moved``, once each, and return their number."""
-    count, first = 0, layout.position[a]
-    for side in range(1 + (a != b)):
-        for k in range(paths.touching.shape[1]):
-            arc = paths.touching[layout.position[b] if side else first, k]
-            if arc >= 0 and not (side and first in (paths.ends[arc, 0], paths.ends[arc, 1])):
-                paths.moved[count, 0] = arc
-                for field in range(2):
-                    paths.moved[count, 1 + field] = paths.choice[arc, field]
-                count += 1
-    return count
 
 
 @inner_kernel
@@ -179,13 +110,13 @@ def anneal(
             rise = swap_cost(plant.flow, layout.hops, a, b)
         allowed, accepted = max_rise(progress.temperature[0], random), 0.0
         if rise - penalty * min(state[OVERFLOW], _MAX_RELIEF) <= allowed:
-            count, overflow, laid = _list_arcs(layout, paths, a, b), 0, 0
+            count, overflow, laid = list_arcs(layout, paths, a, b), 0, 0
             for k in range(count):
-                overflow += _carry(plant, layout, paths, moved[k, 0], remove)
+                overflow += carry(plant, layout, paths, moved[k, 0], remove)
             _exchange(layout, a, b)
             while laid < count and rise + penalty * overflow <= allowed:
-                _choose(plant, layout, paths, moved[laid, 0], below(random, len(plant.room)))
-                overflow += _carry(plant, layout, paths, moved[laid, 0], add)
+                choose(plant, layout, paths, moved[laid, 0], below(random, len(plant.room)))
+                overflow += carry(plant, layout, paths, moved[laid, 0], add)
                 laid += 1
             # A move to a spare position changes the paths, so it is priced last.
             if b >= real and rise + penalty * overflow <= allowed:
@@ -201,12 +132,12 @@ def anneal(
                 _keep_if_best(plant, layout, paths, progress)
             else:
                 for k in range(laid):
-                    _carry(plant, layout, paths, moved[k, 0], remove)
+                    carry(plant, layout, paths, moved[k, 0], remove)
                 _exchange(layout, a, b)
                 for k in range(count):
                     arc = moved[k, 0]
                     paths.choice[arc, 0], paths.choice[arc, 1] = moved[k, 1], moved[k, 2]
-                    _carry(plant, layout, paths, arc, add)
+                    carry(plant, layout, paths, arc, add)
         adapt_temperature(progress.temperature, accepted, rate)
 
 
@@ -225,15 +156,6 @@ def _keep_if_best(plant: Plant, layout: Layout, paths: Lightpaths, progress: Pro
         for arc in range(len(paths.choice)):
             for field in range(2):
                 progress.best_choice[arc, field] = paths.choice[arc, field]
-
-
-@compact_kernel
-def _lay_all(plant: Plant, layout: Layout, paths: Lightpaths) -> int:
-    overflow = 0
-    for arc in range(len(paths.ends)):
-        _choose(plant, layout, paths, arc, int64(0))
-        overflow += _carry(plant, layout, paths, arc, int64(1))
-    return overflow
 
 
 class Walk:
@@ -274,7 +196,7 @@ class Walk:
         self.plant = Plant(
             with_transpose(self.flow), self.apart, nearby, self.toward, fibers.head, room
         )
-        overflow = _lay_all(self.plant, self.layout, self.paths)
+        overflow = lay_all(self.plant, self.layout, self.paths)
         hops = count_hops(self.plant.flow, self.layout, self.layout.hops)
         self.state[:] = hops, overflow, np.inf, np.inf
 

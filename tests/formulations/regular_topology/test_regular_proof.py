@@ -12,7 +12,7 @@ from tests.support import network_of, property_seeds
 from wdmopt_formulations.node_placement import Shape
 from wdmopt_formulations.regular_topology import RegularTopology, walk
 from wdmopt_formulations.regular_topology.bounds import ShapeBounds
-from wdmopt_formulations.regular_topology.proof import coloring
+from wdmopt_formulations.regular_topology.proof import bound, coloring
 from wdmopt_formulations.regular_topology.proof.bound import BranchAndBound
 from wdmopt_formulations.regular_topology.proof.loads import Loads
 from wdmopt_formulations.regular_topology.ranking import Ranking
@@ -84,6 +84,9 @@ def test_the_proof_ends_at_the_optimum_by_itself(seed, monkeypatch):
     assert problem.evaluate(run.best_design).objective == pytest.approx(truth, rel=1e-8)
     result = wdmopt.solve(problem, time_limit=300)
     assert (result.status, result.objective) == ("optimal", pytest.approx(truth))
+    with monkeypatch.context() as patch:  # Every shape is split by the positions taken.
+        patch.setattr(bound, "worth_listing", lambda root, _: len(root.distance) > len(root.flow))
+        assert BranchAndBound().compute(problem, wdmopt.Run()) == pytest.approx(truth, rel=1e-8)
     for limit in ("_MAX_STEPS", "_MAX_ROUTE_STEPS"):  # What is left undecided is not refuted.
         with monkeypatch.context() as patch:
             patch.setattr(coloring, limit, 2)
@@ -95,8 +98,16 @@ def test_a_proof_that_is_cut_short_holds():
     result = wdmopt.solve(problem, time_limit=300)
     assert result.status == "optimal"
     for iterations in (1, 30, 300, 3000):
-        bound = BranchAndBound().compute(problem, wdmopt.Run(iterations=iterations))
-        assert 0 < bound <= result.objective * (1 + 1e-12)
+        proved = BranchAndBound().compute(problem, wdmopt.Run(iterations=iterations))
+        assert 0 < proved <= result.objective * (1 + 1e-12)
+
+
+def test_a_family_that_always_strands_a_demand_is_proved_infeasible():
+    """No three positions of shufflenet:2,2 all reach each other."""
+    line = network_of(np.ones((3, 3)), [(0, 1, 1), (1, 2, 1)])
+    result = wdmopt.solve(RegularTopology(line, families="shufflenet"), time_limit=300)
+    assert result.status == "infeasible"
+    assert "Allow more families" in result.reason
 
 
 def test_loads_that_fit_may_still_need_another_wavelength():

@@ -9,7 +9,7 @@ from wdmopt_formulations.node_placement.problem import NodePlacement
 from wdmopt_formulations.node_placement.proof.ascent import Ascent
 from wdmopt_formulations.node_placement.proof.deepening import MAX_BRANCHING_NODES, Deepening
 
-_MAX_PROVABLE_NODES = 20
+MAX_PROVABLE_NODES = 20
 
 
 class _Proof(Deepening):
@@ -48,7 +48,7 @@ class BranchAndBound(Bound[NodePlacement]):
 
     def share(self, problem: NodePlacement) -> float:
         # Where no proof is in reach, most of the gain comes in the first seconds.
-        return 0.8 if len(problem.network.nodes) <= _MAX_PROVABLE_NODES else 0.1
+        return 0.8 if len(problem.network.nodes) <= MAX_PROVABLE_NODES else 0.1
 
     def prepare(self, problem: NodePlacement, announce: Callable[[str], None]) -> None:
         compile_branching(announce)

@@ -35,7 +35,7 @@ class Deepening(ABC):
 
     @abstractmethod
     def floor(self) -> float:
-        """The bound so far, of the placements that were not found."""
+        """The bound so far. It may leave out placements that are not below ``cutoff``."""
 
     @abstractmethod
     def deepen(self) -> None:
@@ -90,4 +90,4 @@ class Deepening(ABC):
             observed = max(spent / max(last_spent, _SMALL_ROUND), 1.01)
             step *= min(max(math.log(growth) / math.log(observed), 0.2), 2.0)
             last_spent = spent
-        return min(self.floor(), self.ceiling)
+        return min(self.floor(), self.cutoff)

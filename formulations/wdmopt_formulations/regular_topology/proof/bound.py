@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from wdmopt import Bound, Run
+from wdmopt import Bound, Infeasible, Run
 from wdmopt_formulations.node_placement import Shape
 from wdmopt_formulations.node_placement.entry import MAX_BRANCHING_NODES, Ascent, Deepening
 from wdmopt_formulations.regular_topology.bounds import ShapeBounds
@@ -16,13 +16,15 @@ from wdmopt_formulations.regular_topology.compilation import compile_proof
 from wdmopt_formulations.regular_topology.problem import RegularTopology
 from wdmopt_formulations.regular_topology.proof.coloring import Coloring
 from wdmopt_formulations.regular_topology.proof.loads import Loads
+from wdmopt_formulations.regular_topology.proof.subsets import subsets, worth_listing
 from wdmopt_formulations.regular_topology.ranking import Ranking
 
+_LISTING_SECONDS = 1.0
 _MIN_COST_RATIO = 1.02
 """Once a further wavelength raises the cost by less, all higher numbers are one case."""
 
 
-@dataclass
+@dataclass(eq=False)
 class _Cases:
     """One shape's placements, by their wavelengths. The case ``last`` also has all higher ones."""
 
@@ -31,6 +33,9 @@ class _Cases:
     last: int
     hops: float
     root: Ascent | None = None
+    taken: Any = None
+    """If given, only the placements on these positions, which are ``distance`` apart."""
+    distance: Any = None
     proved: dict[int, float] = field(default_factory=dict)
 
 
@@ -63,7 +68,7 @@ class _Proof(Deepening):
         return min(floor for _, floor in self._floors(cases))
 
     def floor(self) -> float:
-        return min(map(self._floor, self.shapes))
+        return min(map(self._floor, self.shapes), default=math.inf)
 
     def climb(self) -> None:
         """Give the shape of the lowest bound its dual ascent, until that shape has had it."""
@@ -77,7 +82,9 @@ class _Proof(Deepening):
 
     def _climb(self, cases: _Cases, target: float) -> Ascent:
         cost = self.problem.node_cost(cases.shape.degree, cases.first)
-        cases.root = cases.root or Ascent(self.bounds.flow, cases.shape.hops())
+        if cases.root is None:
+            distance = cases.shape.hops() if cases.taken is None else cases.distance
+            cases.root = Ascent(self.bounds.flow, distance)
         hops = cases.root.climb(lambda hops: hops * cost >= target or self.run.expired())
         cases.hops = max(cases.hops, hops)
         return cases.root
@@ -88,20 +95,35 @@ class _Proof(Deepening):
         for cases in sorted(self.shapes, key=self._floor):
             if self._floor(cases) >= self.target or self.run.stopped():
                 return
-            root = self._climb(cases, self.target)
+            root, spent = self._climb(cases, self.target), 0
             for wavelengths, floor in self._floors(cases):
                 if floor < self.target and not self.run.stopped():
                     limited = wavelengths < cases.last
                     tree = Tree(root, self._loads.limits(wavelengths) if limited else None)
                     cost = self.problem.node_cost(cases.shape.degree, wavelengths)
-                    take = partial(self._take, cases.shape, wavelengths, limited)
+                    take = partial(self._take, cases, wavelengths, limited)
                     cases.proved[wavelengths] = max(floor, self.exhaust(tree, cost, take))
+                    spent += tree.spent
+            if worth_listing(root, spent) and self.run.seconds_left > _LISTING_SECONDS:
+                self._split(cases, root)
 
-    def _take(self, shape: Shape, wavelengths: int, limited: bool, leaves: Any) -> None:
+    def _split(self, cases: _Cases, root: Ascent) -> None:
+        """By the positions taken. Their hops are then true, where the shape's are too few."""
+        self.shapes.remove(cases)
+        enough = self.cutoff / self.problem.node_cost(cases.shape.degree, cases.first)
+        for taken, distance, hops in subsets(root, enough):
+            part = replace(cases, root=None, taken=taken, distance=distance)
+            part.hops, part.proved = max(hops, cases.hops), dict(cases.proved)
+            self.shapes.append(part)
+
+    def _take(self, cases: _Cases, wavelengths: int, limited: bool, leaves: Any) -> None:
         """Settle whole placements, by their hops without the auxiliary nodes and their RWA."""
         from wdmopt_formulations.regular_topology.layout import count_all_hops, layout_of
 
-        flow, means = self.bounds.flow, np.zeros(len(leaves))
+        shape, flow, means = cases.shape, self.bounds.flow, np.zeros(len(leaves))
+        if cases.taken is not None:
+            spare = np.setdiff1d(np.arange(shape.size), cases.taken)
+            leaves = np.hstack((cases.taken[leaves], np.tile(spare, (len(leaves), 1))))
         count_all_hops(flow[None], layout_of(shape, len(flow), leaves[0]), leaves, means)
         for row in np.argsort(means):
             if means[row] * self.problem.node_cost(shape.degree, wavelengths) >= self.cutoff:
@@ -151,4 +173,9 @@ class BranchAndBound(Bound[RegularTopology]):
     def compute(self, problem: RegularTopology, run: Run) -> float:
         proof = _Proof(problem, run)
         proof.climb()
-        return proof.prove()
+        if (bound := proof.prove()) == math.inf:
+            raise Infeasible(
+                "Every placement leaves a demand without a path, as auxiliary nodes are never "
+                "built. Allow more families."
+            )
+        return bound
