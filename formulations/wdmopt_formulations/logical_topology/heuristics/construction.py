@@ -45,7 +45,7 @@ class Construction(Heuristic[LogicalTopology]):
             yield design
 
 
-def fill_at_random(topology: Topology, rng: np.random.Generator) -> None:
+def fill_at_random(topology: Topology, rng: "np.random.Generator") -> None:
     """Add lightpaths drawn evenly from those that still fit, until none does."""
     pairs = np.argwhere(topology.instance.joinable).tolist()
     while pairs:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 from wdmopt import Design, Run
 from wdmopt_formulations.logical_topology import compilation, routing
+from wdmopt_formulations.logical_topology.enumeration.effort import is_provable
 from wdmopt_formulations.logical_topology.problem import LogicalTopology
 from wdmopt_formulations.logical_topology.search.options import Options
 
@@ -13,6 +14,10 @@ class Search(Options):
 
     def refusal(self, problem: LogicalTopology) -> str | None:
         return routing.refusal(problem.instance)
+
+    def runs_concurrently(self, problem: LogicalTopology) -> bool:
+        """On a small network one copy soon has the optimum, and the proof needs the cores."""
+        return problem.instance.limited or not is_provable(problem.instance)
 
     def patience(self, problem: LogicalTopology) -> float:
         return min(3.0, (problem.instance.size / 9) ** 4)

@@ -76,13 +76,14 @@ class Driver:
                 yield from step(walker.best_lightpaths(), effort)
                 outcomes[strategy] = walker.record if walker.record < record else walker.latest
             winner = min(outcomes, key=outcomes.__getitem__)
-            seconds = self.annealer.longer(seconds, strategies.slots**2 * strategies.fine_seconds)
+            seconds = self.annealer.longer(seconds, strategies.longest_seconds)
 
     def _adopt_incumbent(self) -> None:
         """Go on from another thread's design, or another method's, if that is better."""
-        objective, design = self.run.best_objective, self.run.best_design
-        congestion = objective / self.instance.unit
-        if design and congestion < self.walker.record and objective < self.best * (1 - 1e-9):
+        unit = self.instance.unit
+        congestion = self.run.best_objective / unit
+        design = self.annealer.incumbent_below(min(self.best, self.walker.record * unit))
+        if design is not None:
             self.walker.go_to(lightpaths_of(self.instance, design))
             self.walker.keep(congestion)
             self.submitted = congestion

@@ -25,6 +25,7 @@ Schedule = tuple[float, float]
 _PLACEMENT_TEMPERATURES = (0.4, 0.05)
 _ROUGH_SHARPNESS = 50.0
 _CHUNK_SECONDS = 0.01
+_LOGIT_CYCLE_FACTOR = 0.06
 _ADAPTATIONS_PER_WALK = 2.0
 
 
@@ -34,6 +35,7 @@ class Strategies:
         self.run, self.instance, instance = annealer.run, walker.instance, walker.instance
         self.hot = options.hops_temperature, options.end_temperature
         self.warm = options.start_temperature, options.end_temperature
+        self.mild = max(options.start_temperature / 2, self.warm[1]), options.end_temperature
         self.cool = options.polish_temperature, options.end_temperature / 2
         self.slots = max(1, int(instance.ports.sum()))
         self.tree_seconds = 3e-9 * instance.size * self.slots + 1e-6
@@ -41,7 +43,12 @@ class Strategies:
         self.coarse_seconds = 1e-9 * instance.size**2 + (1e-6 if instance.wavelengths else 4e-7)
         self.logit = None
         if annealing.applies(instance):
-            self.logit = annealing.LogitAnnealing(walker, self.run, options.sharpness)
+            self.logit = annealing.LogitAnnealing(walker, self.run)
+        self.logit_alone = self.logit is not None and not structured.is_worthwhile(instance)
+        self.longest_seconds = self.slots**2 * self.fine_seconds
+        """The longest cycle, per ``max_moves``."""
+        if self.logit_alone:  # Many short walks find more valleys than a few long ones.
+            self.longest_seconds *= _LOGIT_CYCLE_FACTOR
         self.spent = 0.0
         self.routing_seconds = 0.0
         """What to keep back for a last LP, besides the annealer's reserve."""
@@ -51,7 +58,7 @@ class Strategies:
         return share * (self.annealer.seconds() - self.routing_seconds)
 
     def all(self) -> list[Strategy]:
-        if self.logit and not structured.is_worthwhile(self.instance):
+        if self.logit_alone:
             return [self.reheat_and_polish]
         strategies: list[Strategy] = [self.shorten_first, self.reheat]
         if self.instance.limited:
@@ -60,14 +67,15 @@ class Strategies:
             strategies.insert(0, self.place_first)
         return strategies
 
-    def reheat(self, start: Sequence[Lightpath], seconds: float, share: float = 1.0) -> Steps:
+    def reheat(self, start: Sequence[Lightpath], seconds: float) -> Steps:
         """Anneal on the routed score alone: best where a few demands dominate."""
         self.walker.go_to(start)
-        yield from self._anneal(self.warm, seconds, share)
+        yield from self._anneal(self.warm, seconds, 1.0)
 
     def reheat_and_polish(self, start: Sequence[Lightpath], seconds: float) -> Steps:
-        """Anneal afresh, and then look around the best topology so far."""
-        yield from self.reheat(start, 0.8 * seconds, 0.8)
+        """Melt a topology and anneal it, and then look around the best one so far."""
+        self.walker.go_to(start)
+        yield from self._anneal(self.mild, 0.8 * seconds, 0.8)
         self.walker.go_to(self.walker.best_lightpaths())
         yield from self._anneal(self.cool, 0.2 * seconds, 1.0)
 
@@ -120,7 +128,7 @@ class Strategies:
     def _anneal_on_logit(
         self, logit: annealing.LogitAnnealing, schedule: Schedule, seconds: float, share: float
     ) -> Steps:
-        logit.start()
+        logit.start(self._sharpness())
         for rate, moves in self._stage(schedule, seconds, share, logit.move_seconds):
             part = min(moves * logit.move_seconds / seconds, 0.1)
             logit.anneal(rate / self.slots, moves, _ADAPTATIONS_PER_WALK * part)
@@ -136,12 +144,15 @@ class Strategies:
         walker.note(self.run)
         congestion = min(congestion, walker.record)
         walker.temperature[0] = congestion * schedule[0] / self.slots
-        ends = self.options.sharpness / 2, self.options.sharpness * 2
-        sharpness = geometric(ends, self.run.rng.random()) / congestion
+        sharpness = self._sharpness() / congestion
         for rate, moves in self._stage(schedule, seconds, share, self.fine_seconds):
             walker.anneal(sharpness, rate / self.slots, moves)
             yield
         walker.note(self.run)
+
+    def _sharpness(self) -> float:
+        ends = self.options.sharpness / 2, self.options.sharpness * 2
+        return geometric(ends, self.run.rng.random())
 
     def _stage(
         self, schedule: Schedule, seconds: float, share: float, move_seconds: float

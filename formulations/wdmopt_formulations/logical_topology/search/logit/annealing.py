@@ -35,19 +35,18 @@ def applies(instance: Instance) -> bool:
 class LogitAnnealing:
     """Its nodes are the sites alone. Scores are in units of the record at the walk's start."""
 
-    def __init__(self, walker: Walker, run: Run, sharpness: float) -> None:
+    def __init__(self, walker: Walker, run: Run) -> None:
         self.walker, self.run, instance = walker, run, walker.instance
         self.sites = np.flatnonzero(instance.ports)
         size, degree = len(self.sites), int(instance.ports.max())
         self.slots = size * degree
         self.traffic = instance.traffic[np.ix_(self.sites, self.sites)] / instance.unit
-        self.smoothing = smoothing_for(size, degree, sharpness)
         self.candidates = make_candidates(size, degree, run.rng)
         self.move_seconds = 6e-8 + size * math.ceil(size / 32) * (3e-9 + 1.5e-9 * degree)
         self._round_seconds = 5e-8 * np.count_nonzero(self.traffic) + 1e-8 * size * self.slots
         self._credit, self._scale, self._damping, self._unit = 0.0, _FIRST_SCALE, 1.0, 1.0
 
-    def start(self) -> None:
+    def start(self, sharpness: float) -> None:
         """Begin a walk at the walker's topology, in which spare ports face each other."""
         walker = self.walker
         self.candidates.estimate[:] *= self._unit / walker.record
@@ -55,6 +54,7 @@ class LogitAnnealing:
         head = np.searchsorted(self.sites, walker.layout.graph.head).reshape(len(self.sites), -1)
         traffic, parallel = self.traffic / self._unit, walker.instance.parallel
         self._walk = make_walk(traffic, head, self.candidates, walker.random, parallel)
+        self._smoothing = smoothing_for(*head.shape, sharpness)
 
     def anneal(self, uphill_rate: float, moves: int, adaptation: float) -> None:
         """Make a chunk of moves. ``adaptation`` is how far it may correct later temperatures.
@@ -80,7 +80,7 @@ class LogitAnnealing:
         if steps > 20:
             self._damping *= 1.05 if overshoots > _MAX_OVERSHOOT_RATE * steps else 0.98
             self._damping, counts[:] = min(max(self._damping, 1.0), _MAX_DAMPING), 0
-        return self.smoothing._replace(curvature=self.smoothing.curvature * self._damping)
+        return self._smoothing._replace(curvature=self._smoothing.curvature * self._damping)
 
     def _inspect(self, seconds: float, forced: int = 0) -> None:
         """Route the most promising candidates, for that many nominal seconds."""
