@@ -122,7 +122,8 @@ class Annealer:
 
     def incumbent_below(self, objective: float) -> Design | None:
         """The best design of all threads, if it beats a search's own by more than rounding."""
-        is_better = self.run.best_objective < objective - 1e-9 * abs(objective)
+        best = self.run.best_objective
+        is_better = best < objective and not math.isclose(best, objective, rel_tol=1e-9)
         return self.run.best_design if is_better else None
 
     def longer(self, moves: float, max_size: float = 1.0) -> float:

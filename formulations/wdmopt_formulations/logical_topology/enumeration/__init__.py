@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from wdmopt import Bound, Run
 from wdmopt_formulations.logical_topology import compilation
-from wdmopt_formulations.logical_topology.enumeration.effort import is_promising, is_provable
+from wdmopt_formulations.logical_topology.effort import is_promising, is_provable
 from wdmopt_formulations.logical_topology.problem import LogicalTopology
 
 _MAX_NODES_UNDER_DELAY_LIMIT = 100

@@ -8,7 +8,7 @@ import numpy as np
 
 from wdmopt import Design, Fidelity, Formulation, Run
 from wdmopt_formulations.logical_topology import audit, compilation, routing
-from wdmopt_formulations.logical_topology.enumeration.effort import topology_digits
+from wdmopt_formulations.logical_topology.effort import topology_digits
 from wdmopt_formulations.logical_topology.instance import Instance
 from wdmopt_formulations.logical_topology.models.candidates import Candidate
 from wdmopt_formulations.logical_topology.models.decomposition import decompose

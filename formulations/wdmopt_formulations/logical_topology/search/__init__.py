@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from wdmopt import Design, Run
 from wdmopt_formulations.logical_topology import compilation, routing
-from wdmopt_formulations.logical_topology.enumeration.effort import is_provable
+from wdmopt_formulations.logical_topology.effort import is_provable
 from wdmopt_formulations.logical_topology.problem import LogicalTopology
 from wdmopt_formulations.logical_topology.search.options import Options
 
