@@ -31,9 +31,13 @@ def published():
         }
 
 
+def pose(nodes):
+    return wdmopt.problem("logical-topology", FOLDER / f"network{nodes:02}.csv", degree=2)
+
+
 def keep(result, nodes):
     path = RECORDS / f"network{nodes:02}.json"
-    if not path.exists() or result.objective < wdmopt.load(path).objective - 1e-6:
+    if not path.exists() or result.objective < wdmopt.Result.load(path).objective - 1e-6:
         result.save(path)
 
 
@@ -86,10 +90,7 @@ def main():
         parser.error(f"{FOLDER} is missing: set WDMOPT_DATA")
     describe_machine()
     values, seeds = published(), range(options.first_seed, options.first_seed + options.seeds)
-    problems = {
-        nodes: wdmopt.problem("logical-topology", FOLDER / f"network{nodes:02}.csv", degree=2)
-        for nodes in options.nodes
-    }
+    problems = {nodes: pose(nodes) for nodes in options.nodes}
     header = ["nodes", "seed", "congestion", "bound", "gap, %", "s to 0.5%", "s to claim", "s"]
     rows = table(
         header,

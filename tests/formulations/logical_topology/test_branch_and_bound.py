@@ -8,7 +8,8 @@ import pytest
 import wdmopt
 from tests.formulations.logical_topology import brute_force
 from tests.support import network_of
-from wdmopt_formulations.logical_topology.enumeration import BranchAndBound, effort
+from wdmopt_formulations.logical_topology import effort
+from wdmopt_formulations.logical_topology.enumeration import BranchAndBound
 from wdmopt_formulations.logical_topology.enumeration.driver import Driver
 from wdmopt_formulations.logical_topology.enumeration.targets import Pass, next_target
 from wdmopt_formulations.logical_topology.models.aggregate import Aggregate
