@@ -31,7 +31,8 @@ _THRESHOLD_TRIALS = 4
 def _summing_kernel(function: F) -> F:
     """A kernel that may add in any order, without which its sums would not be vectorized."""
     flags = {"reassoc", "contract", "nsz"}
-    compiled = numba.njit(nogil=True, fastmath=flags, error_model="numpy", _nrt=False)(function)
+    options = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+    compiled = numba.njit(nogil=True, fastmath=flags, **options)(function)
     cache_on_disk(compiled)
     return cast(F, compiled)
 

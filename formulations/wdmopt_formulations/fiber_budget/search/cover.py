@@ -13,9 +13,9 @@ from wdmopt_formulations.shared.fiber_choice.candidates import Fibers
 from wdmopt_formulations.shared.kernels import Array, random_state
 
 _ROWS_PER_NODE = 30
-_MAX_GUESSES = 20
+_MAX_GUESSES = 40
 _STEPS_PER_HALVING = 60
-_CUTS_PER_FIND = 6
+_CUTS_PER_FIND = 10
 _STEPS_PER_FIND = 20
 """What a search for cuts counts as."""
 

@@ -35,6 +35,10 @@ class Descent:
         self.returned: set[bytes] = set()
 
     @cached_property
+    def finder(self) -> CutFinder:
+        return CutFinder(self.instance, self.run.rng)
+
+    @cached_property
     def _ranking(self) -> tuple[Array, int]:
         """The candidates by their reduced costs in the relaxation, and how many that builds."""
         program = Relaxation(self.instance, min_wavelengths(self.instance))
@@ -49,9 +53,12 @@ class Descent:
         count = int(built * self.run.rng.uniform(*_CANDIDATES_PER_LINK))
         return np.union1d(ranked[:count], np.flatnonzero(start))
 
+    def walk_at(self, fibers: Fibers) -> Walk:
+        return Walk(self.instance, fibers, self.run.rng, self.continuity)
+
     def routed(self, fibers: Fibers) -> Walk:
         """A walk that stands at the topology, with its load well balanced."""
-        walk = Walk(self.instance, fibers, self.run.rng, self.continuity)
+        walk = self.walk_at(fibers)
         walk.route(_SHARPNESS, self.run)
         for sharpness in _FINE_SHARPNESS:
             whole = math.floor(peak := walk.peak())
@@ -81,7 +88,7 @@ class Descent:
             needed = walk.peak() / _TOLERANCE
             if needed > goal or fibers.tobytes() in self.returned:
                 lack = max(walk.peak() / goal, _CLOSE_CALL) - 1
-                search.demand_more(walk.now.distance, walk.now.toll, lack / 2)
+                search.demand_more(walk.now.distance, walk.now.toll, lack)
                 continue
             best, last = (fibers, math.ceil(needed)), search.step + patience
             goal = math.ceil(needed) - max(1, int(_MIN_STRIDE * needed))
@@ -96,4 +103,4 @@ class Descent:
 def warm_up(instance: Instance) -> None:
     descent = Descent(instance, True, Run())
     descent.lowest(instance.links.frame, instance.lightpaths, 1, math.inf)
-    descent.routed(instance.links.frame).watch_cuts(CutFinder(instance, descent.run.rng))
+    descent.routed(instance.links.frame).watch_cuts(descent.finder)

@@ -1,5 +1,6 @@
 """Alternates descents and walks, and has ``rwa`` turn their best topologies into designs."""
 
+import math
 import time
 from collections.abc import Iterator
 
@@ -10,7 +11,6 @@ from wdmopt_formulations.fiber_budget import completion
 from wdmopt_formulations.fiber_budget.completion import Completed
 from wdmopt_formulations.fiber_budget.heuristics.topo_f import TopoF
 from wdmopt_formulations.fiber_budget.problem import FiberBudget
-from wdmopt_formulations.fiber_budget.relaxation.cuts import CutFinder
 from wdmopt_formulations.fiber_budget.search.descent import Descent
 from wdmopt_formulations.fiber_budget.search.walk import Walk
 from wdmopt_formulations.shared.annealing import Annealer, Restart
@@ -23,7 +23,10 @@ _START_SHARE, _CYCLE_SHARE, _FINAL_SHARE = 0.05, 0.05, 0.1
 # With few lightpaths, rounding decides as much as the score does, so more topologies get an RWA.
 _FEW_LIGHTPATHS, _SAMPLES_PER_CYCLE = 100, 8
 _MAX_NODES_FOR_CUTS = 100
-_DESCENT_SHARE = 0.6
+_DESCENT_SHARE, _MAX_SHARE_PER_DESCENT = 0.75, 0.12
+_POLISH_MOVES_PER_LINK, _POLISH_COOLING = 45, 0.6
+_MIN_MOVES_PER_CUT_SEARCH = 30
+_CLEARLY_MORE = 1.05
 _STEPS_PER_MOVE_AND_LINK = 0.7
 _MAX_PATIENCE_PER_NODE = 1500
 
@@ -42,6 +45,7 @@ class Driver:
         self.seconds, self.min_rwa_seconds = self.run.seconds_left, 0.0
         self.reserve = min(completion.submission_seconds(problem), 0.3 * self.seconds)
         self.descent = Descent(self.instance, not problem.conversion, self.run)
+        self.has_few_lightpaths = self.instance.lightpaths <= _FEW_LIGHTPATHS
         self.uses_cuts = self.instance.size <= _MAX_NODES_FOR_CUTS
 
     def designs(self) -> Iterator[Design]:
@@ -54,7 +58,7 @@ class Driver:
             steps = _STEPS_PER_MOVE_AND_LINK * restart.moves * links if self.uses_cuts else 0
             if restart.last:  # Its walk takes all the time that is left.
                 yield from self._descend(steps, annealer.seconds(_DESCENT_SHARE))
-            yield from self._walk(restart._replace(seconds=annealer.seconds()), links)
+            yield from self._walk(restart)
             if not restart.last:
                 yield from self._descend(steps, annealer.seconds(_DESCENT_SHARE))
         if self.best is None:
@@ -68,40 +72,58 @@ class Driver:
         """Descents from the incumbent, whose patience adds up to about ``steps``."""
         instance, run, deadline = self.instance, self.run, time.monotonic() + seconds
         patience = min(steps, _MAX_PATIENCE_PER_NODE * instance.size)
+        # auto may stop this thread at any time, and what has had no RWA by then is lost.
+        longest = _MAX_SHARE_PER_DESCENT * self.seconds if self.timed else math.inf
         while steps > 0 and (left := deadline - time.monotonic()) > 0 and not run.expired():
             self._adopt_incumbent()
             start = self.fibers if self.best else instance.links.tree
             goal = self.best.wavelengths - 1 if self.best else instance.lightpaths
             if goal < 1 or not instance.affords(start):
                 return
-            found = self.descent.lowest(start, goal, patience, left)
-            if found:
-                effort = _PROMISING_RWA_STEPS_PER_LIGHTPATH * instance.lightpaths
-                yield from self._try(found[0], _CYCLE_SHARE, effort, enough=found[1])
+            if found := self.descent.lowest(start, goal, patience, min(left, longest)):
+                yield from self._realize(*found)
             steps -= patience
 
-    def _walk(self, restart: Restart, links: int) -> Iterator[Design]:
-        instance, run, annealer = self.instance, self.run, self.annealer
+    def _realize(self, fibers: Fibers, wavelengths: int) -> Iterator[Design]:
+        """A topology that only just suffices may be too full for whole lightpaths.
+
+        Then a cool walk evens out its load, while the cuts keep their fibers.
+        """
+        effort = _PROMISING_RWA_STEPS_PER_LIGHTPATH * self.instance.lightpaths
+        yield from self._try(fibers, _CYCLE_SHARE, effort, enough=wavelengths)
         self._adopt_incumbent()
-        walk = Walk(instance, self.fibers, run.rng, not self.problem.conversion)
-        walk.route(run.rng.uniform(*self.sharpness), run)
-        if run.expired():
-            return
-        finder = CutFinder(instance, run.rng) if self.uses_cuts else None
-        few = instance.lightpaths <= _FEW_LIGHTPATHS
-        if self.uses_cuts and self.best and not few:
-            walk.confine(self.descent.candidates(self.fibers))
-        max_chunk = max(_WORK_PER_CHUNK / (links * instance.size), 30 * self.uses_cuts)
-        for temperature, chunk in annealer.cool(restart.moves, restart.seconds, max_chunk):
-            if finder and self.best and not few:
-                walk.watch_cuts(finder)
-            walk.advance(temperature / links, chunk)
-        yield from self._try(
-            walk.best, _FINAL_SHARE if restart.last else _CYCLE_SHARE, last=restart.last
-        )
-        hot = 2 * annealer.options.start_temperature / links
-        for _ in range(_SAMPLES_PER_CYCLE if few else 0):
+        if self.best and self.best.wavelengths > wavelengths:
+            moves = min(_POLISH_MOVES_PER_LINK * np.count_nonzero(fibers), self.run.iterations_left)
+            walk = self._anneal(fibers, max(1, moves), self.annealer.seconds(), wavelengths)
+            yield from self._try(walk.best, _CYCLE_SHARE, 3 * effort, enough=wavelengths)
+
+    def _walk(self, restart: Restart) -> Iterator[Design]:
+        self._adopt_incumbent()
+        walk = self._anneal(self.fibers, restart.moves, self.annealer.seconds())
+        share = _FINAL_SHARE if restart.last else _CYCLE_SHARE
+        yield from self._try(walk.best, share, last=restart.last)
+        links = int(np.count_nonzero(self.fibers))
+        hot = 2 * self.annealer.options.start_temperature / links
+        for _ in range(_SAMPLES_PER_CYCLE if self.has_few_lightpaths else 0):
             yield from self._try(walk.wander(hot, 3 * links), _CYCLE_SHARE)
+
+    def _anneal(self, start: Fibers, moves: float, seconds: float, held: int | None = None) -> Walk:
+        """One walk. With ``held``, it is cooler, and no known cut comes to need more than that."""
+        instance, run, options = self.instance, self.run, self.annealer.options
+        walk, links = self.descent.walk_at(start), int(np.count_nonzero(start))
+        walk.route(run.rng.uniform(*self.sharpness), run)
+        guided = self.uses_cuts and self.best and (held or not self.has_few_lightpaths)
+        max_chunk = _WORK_PER_CHUNK / (links * instance.size)
+        if guided and not run.expired():
+            walk.confine(self.descent.candidates(start))
+            max_chunk = max(max_chunk, _MIN_MOVES_PER_CUT_SEARCH)
+        end = options.end_temperature
+        temperatures = max(end, options.start_temperature * (_POLISH_COOLING if held else 1)), end
+        for temperature, chunk in self.annealer.cool(moves, seconds, max_chunk, temperatures):
+            if guided:
+                walk.watch_cuts(self.descent.finder, held)
+            walk.advance(temperature / links, chunk)
+        return walk
 
     def _adopt_incumbent(self) -> None:
         own = self.best.wavelengths if self.best else self.instance.lightpaths + 1
@@ -122,8 +144,14 @@ class Driver:
         if problem.network.links:
             today = links.fibers_of(problem.todays_links())
             today = np.minimum(today, instance.max_fibers)
-            if not links.weak_cut(today):
+            if not links.weak_cut(today) and not self._is_outdone(today):
                 yield today
+
+    def _is_outdone(self, fibers: Fibers) -> bool:
+        """Whether even fractional routes need clearly more wavelengths than the incumbent."""
+        if not self.uses_cuts or self.best is None or self.run.expired():
+            return False
+        return self.descent.routed(fibers).peak() > _CLEARLY_MORE * self.best.wavelengths
 
     def _try(
         self,

@@ -208,14 +208,17 @@ class Walk:
         by_node = (passing[limited] / now.passages[limited]).max(initial=0)
         return float(max((now.load[built] / now.fibers[built]).max(), by_node))
 
-    def watch_cuts(self, finder: CutFinder) -> None:
-        """Find the cuts that have no fiber to spare. Moves that take one from them are skipped."""
+    def watch_cuts(self, finder: CutFinder, wavelengths: int | None = None) -> None:
+        """Find the cuts that have no fiber to spare. Moves that take one from them are skipped.
+
+        Without a number of ``wavelengths``, a cut may carry a little more than the highest load.
+        """
         links, size, state = self.links, self.instance.size, self.state
-        level = max(1.005 * self.peak(), state[SCORE] - _CUT_MARGIN / state[SHARPNESS])
+        near = max(1.005 * self.peak(), state[SCORE] - _CUT_MARGIN / state[SHARPNESS])
         built = np.flatnonzero(links.fibers)
         topology = links.a[built], links.b[built], links.fibers[built]
         starts = finder.starts(self.arrays.side.T, size // 2, size // 2)
-        cuts = finder.find(topology, level, starts, -0.5, _CUTS_PER_NODE * size)
+        cuts = finder.find(topology, wavelengths or near, starts, -0.5, _CUTS_PER_NODE * size)
         spare = np.zeros((2, len(cuts.side)), dtype=np.int8)
         self.arrays = replace(self.arrays, side=np.ascontiguousarray(cuts.side.T), spare=spare)
 
