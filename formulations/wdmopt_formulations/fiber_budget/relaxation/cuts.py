@@ -43,13 +43,11 @@ class CutFinder:
         """The fibers that cuts with these lightpaths across them need."""
         return np.asarray(np.maximum(-(-crossing // wavelengths), self.min_links))
 
-    def starts(self, sides: Array, single: int, known: int) -> Array:
-        """Some single nodes and some of the given sides, in random order."""
-        starts = self.single_nodes[self.rng.permutation(single) % self.size]
-        if single < self.size:
-            starts = self.single_nodes[self.rng.integers(self.size, size=single)]
+    def starts(self, sides: Array, count: int) -> Array:
+        """This many single nodes and as many of the given sides, in random order."""
+        starts = self.single_nodes[self.rng.permutation(self.size)[:count]]
         if len(sides):
-            starts = np.vstack((starts, sides[self.rng.integers(len(sides), size=known)]))
+            starts = np.vstack((starts, sides[self.rng.integers(len(sides), size=count)]))
         return starts[self.rng.permutation(len(starts))]
 
     def find(

@@ -69,7 +69,7 @@ class Relaxation:
         """Take steps on the links that look useful, and price all links at the mean duals."""
         self._choose_working_links()
         on, potential = self.working, self.potential
-        fixed = (array[on] for array in (self.a, self.b, self.length, self.low, self.high))
+        fixed = self.a[on], self.b[on], self.length[on], self.low[on], self.high[on]
         threshold = (self.threshold - self._at_ends(self.toll))[on].clip(min=0)
         point = self.built[on], np.zeros(len(on)), threshold, self.flow
         links = primal_dual.WorkingLinks(*fixed, *point, self.coefficient[on].astype(np.float32))

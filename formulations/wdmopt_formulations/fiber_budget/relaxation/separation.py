@@ -25,7 +25,7 @@ class Separator:
     def separate(self, program: Relaxation) -> None:
         """Add rounded cuts and zero-half inequalities."""
         finder, size, level = self.finder, self.size, program.wavelengths
-        starts = finder.starts(self.sides, size, size)
+        starts = finder.starts(self.sides, size)
         topology = program.a, program.b, program.mean_built
         cuts = finder.find(topology, level, starts, -_MAX_SLACK, _CUTS_PER_NODE * size)
         self.sides = cuts.side[: 4 * size]

@@ -35,14 +35,16 @@ class CoverSearch:
         limits = np.minimum((links.kept, instance.max_fibers, start), instance.lightpaths)
         low, high, fibers = np.take(limits, among, axis=1).astype(np.float64)
         self.budget = 1 + float(length @ low) - 1e-10
-        by_link = np.full(len(among), -9), *np.zeros((2, len(among)), dtype=np.float32)
+        gain, loss = np.zeros((2, len(among)), dtype=np.float32)
+        by_link = length, low, high, fibers, np.full(len(among), -9), gain, loss
         matrix = np.zeros((capacity, len(among)), dtype=np.float32)
-        by_row = *np.zeros((3, capacity), np.float32), *np.zeros((2, capacity), np.int64)
-        self.cover = covering.Cover(
-            length, low, high, fibers, *by_link, matrix, matrix.T.copy(), *by_row, random_state(rng)
-        )
+        largest, slack, weight = np.zeros((3, capacity), dtype=np.float32)
+        violated_at, listed = np.zeros((2, capacity), dtype=np.int64)
+        by_row = largest, slack, weight, violated_at, listed
+        self.cover = covering.Cover(*by_link, matrix, matrix.T.copy(), *by_row, random_state(rng))
         self.side = np.zeros((capacity, instance.size), dtype=np.int8)
-        self.crossing, self.is_cut = np.zeros(capacity), np.ones(capacity, dtype=bool)
+        self.is_cut, self.crossing = np.ones(capacity, dtype=bool), np.zeros(capacity)
+        """A cut's lightpaths. For a guess, what it requires times the wavelengths."""
         self.wavelengths, self.rows, self.step = instance.lightpaths, 0, 1
 
     def aim_at(self, wavelengths: int) -> None:
@@ -106,7 +108,7 @@ class CoverSearch:
     def _violated_cuts(self) -> Cuts:
         size, cover, rows = self.instance.size, self.cover, slice(self.rows)
         tight = self.side[rows][(cover.slack[rows] <= 0) & self.is_cut[rows]]
-        starts = self.finder.starts(tight, size, size)
+        starts = self.finder.starts(tight, size)
         topology = self.a, self.b, cover.fibers
         cuts = self.finder.find(topology, self.wavelengths, starts, 0.5, 3 * _CUTS_PER_FIND)
         return cuts.take(slice(None, None, 3))

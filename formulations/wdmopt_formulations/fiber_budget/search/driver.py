@@ -22,8 +22,10 @@ _PROMISING_RWA_STEPS_PER_LIGHTPATH = 80
 _START_SHARE, _CYCLE_SHARE, _FINAL_SHARE = 0.05, 0.05, 0.1
 # With few lightpaths, rounding decides as much as the score does, so more topologies get an RWA.
 _FEW_LIGHTPATHS, _SAMPLES_PER_CYCLE = 100, 8
-_MAX_NODES_FOR_CUTS = 100
-_DESCENT_SHARE, _MAX_SHARE_PER_DESCENT = 0.75, 0.12
+_MAX_NODES_FOR_CUTS = 60
+_DESCENT_SHARE = 0.75
+# auto may stop a thread at any time, and what has had no RWA by then is lost.
+_MAX_SHARE_PER_DESCENT, _MAX_SHARE_PER_WALK = 0.12, 0.35
 _POLISH_MOVES_PER_LINK, _POLISH_COOLING = 45, 0.6
 _MIN_MOVES_PER_CUT_SEARCH = 30
 _CLEARLY_MORE = 1.05
@@ -72,7 +74,6 @@ class Driver:
         """Descents from the incumbent, whose patience adds up to about ``steps``."""
         instance, run, deadline = self.instance, self.run, time.monotonic() + seconds
         patience = min(steps, _MAX_PATIENCE_PER_NODE * instance.size)
-        # auto may stop this thread at any time, and what has had no RWA by then is lost.
         longest = _MAX_SHARE_PER_DESCENT * self.seconds if self.timed else math.inf
         while steps > 0 and (left := deadline - time.monotonic()) > 0 and not run.expired():
             self._adopt_incumbent()
@@ -93,13 +94,16 @@ class Driver:
         yield from self._try(fibers, _CYCLE_SHARE, effort, enough=wavelengths)
         self._adopt_incumbent()
         if self.best and self.best.wavelengths > wavelengths:
-            moves = min(_POLISH_MOVES_PER_LINK * np.count_nonzero(fibers), self.run.iterations_left)
-            walk = self._anneal(fibers, max(1, moves), self.annealer.seconds(), wavelengths)
+            links = int(np.count_nonzero(fibers))
+            moves = min(_POLISH_MOVES_PER_LINK * links, self.run.iterations_left)
+            walk = self._anneal(fibers, max(1, moves), math.inf, wavelengths)
             yield from self._try(walk.best, _CYCLE_SHARE, 3 * effort, enough=wavelengths)
 
     def _walk(self, restart: Restart) -> Iterator[Design]:
         self._adopt_incumbent()
-        walk = self._anneal(self.fibers, restart.moves, self.annealer.seconds())
+        bounded = self.uses_cuts and self.timed and not restart.last
+        seconds = _MAX_SHARE_PER_WALK * self.seconds if bounded else math.inf
+        walk = self._anneal(self.fibers, restart.moves, seconds)
         share = _FINAL_SHARE if restart.last else _CYCLE_SHARE
         yield from self._try(walk.best, share, last=restart.last)
         links = int(np.count_nonzero(self.fibers))
@@ -117,7 +121,7 @@ class Driver:
         if guided and not run.expired():
             walk.confine(self.descent.candidates(start))
             max_chunk = max(max_chunk, _MIN_MOVES_PER_CUT_SEARCH)
-        end = options.end_temperature
+        seconds, end = min(seconds, self.annealer.seconds()), options.end_temperature
         temperatures = max(end, options.start_temperature * (_POLISH_COOLING if held else 1)), end
         for temperature, chunk in self.annealer.cool(moves, seconds, max_chunk, temperatures):
             if guided:

@@ -217,7 +217,7 @@ class Walk:
         near = max(1.005 * self.peak(), state[SCORE] - _CUT_MARGIN / state[SHARPNESS])
         built = np.flatnonzero(links.fibers)
         topology = links.a[built], links.b[built], links.fibers[built]
-        starts = finder.starts(self.arrays.side.T, size // 2, size // 2)
+        starts = finder.starts(self.arrays.side.T, size // 2)
         cuts = finder.find(topology, wavelengths or near, starts, -0.5, _CUTS_PER_NODE * size)
         spare = np.zeros((2, len(cuts.side)), dtype=np.int8)
         self.arrays = replace(self.arrays, side=np.ascontiguousarray(cuts.side.T), spare=spare)
