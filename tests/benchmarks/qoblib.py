@@ -54,8 +54,8 @@ def run_row(problem, seed, claim, options):
         keep(result, nodes)
 
     def seconds_to(value):
-        times = (p.seconds for p in result.history if (p.objective or math.inf) <= value + 1e-6)
-        return round(next(times, math.inf), 1)
+        met = (step for step in result.history if (step["objective"] or math.inf) <= value + 1e-6)
+        return round(next((step["seconds"] for step in met), math.inf), 1)
 
     found = round(result.objective, 3), round(result.bound, 1), round(100 * result.gap, 1)
     times = seconds_to(NEAR * claim), seconds_to(claim), round(result.seconds, 1)
