@@ -8,7 +8,7 @@ import numpy as np
 from wdmopt import Bound, Run
 from wdmopt_formulations.node_placement.compilation import compile_kernels
 from wdmopt_formulations.node_placement.problem import NodePlacement
-from wdmopt_formulations.node_placement.proof.levels import Matrix, round_trips
+from wdmopt_formulations.node_placement.proof.levels import Matrix
 
 _MAX_PLACEMENTS = 4_000_000
 
@@ -33,14 +33,28 @@ def gilmore_lawler(flow: Matrix, distance: Matrix) -> float:
 
 
 def projection(flow: Matrix, distance: Matrix) -> float:
-    """The eigenvalue bound of Hadley, Rendl and Wolkowicz, for symmetric matrices of one size."""
-    size, matrices = len(flow), (flow, distance)
+    """The eigenvalue bound of Hadley, Rendl and Wolkowicz, for matrices of one size.
+
+    Where neither is symmetric, their skew parts become the imaginary parts of Hermitian matrices.
+    """
+    from scipy.optimize import linear_sum_assignment
+
+    size, norm = len(flow), np.linalg.norm
     basis = np.linalg.qr(np.eye(size)[:, 1:] - 1 / size)[0]  # Of the vectors that sum to 0.
-    flows, distances = (np.linalg.eigvalsh(basis.T @ matrix @ basis) for matrix in matrices)
-    sent, away = (np.sort(matrix.sum(axis=1)) for matrix in matrices)
-    linear = 2 * sent @ away[::-1] / size - sent.sum() * away.sum() / size**2
-    rounding = 1e-14 * size * np.linalg.norm(flow) * np.linalg.norm(distance)
-    return max(0.0, float(flows @ distances[::-1] + linear - rounding))
+    flows, distances = (basis.T @ (m + m.T) @ basis / 2 for m in (flow, distance))
+    skews = [basis.T @ (m - m.T) @ basis / 2 for m in (flow, distance)]
+    if skews[0].any() and skews[1].any():
+        # Any scale is valid. This one makes both equally skew, which gives about the most.
+        scale = math.sqrt(norm(flows) * norm(skews[1]) / (norm(distances) * norm(skews[0]) or 1))
+        scale = min(max(scale, 1e-4), 1e4)
+        flows, distances = flows + 1j * skews[0] * scale, distances + 1j * skews[1] / scale
+    quadratic = np.linalg.eigvalsh(flows) @ np.linalg.eigvalsh(distances)[::-1]
+    costs = np.outer(flow.sum(1), distance.sum(1)) + np.outer(flow.sum(0), distance.sum(0))
+    linear = (
+        costs[linear_sum_assignment(costs)].sum() / size - flow.sum() * distance.sum() / size**2
+    )
+    rounding = 1e-14 * size * (norm(flow) + norm(flows)) * (norm(distance) + norm(distances))
+    return max(0.0, float(quadratic + linear - rounding))
 
 
 class SortedProduct(Bound[NodePlacement]):
@@ -64,10 +78,7 @@ class Projection(Bound[NodePlacement]):
     """By the eigenvalues of traffic and distances; strongest where the traffic is even."""
 
     def compute(self, problem: NodePlacement, run: Run) -> float:
-        return sum(
-            (projection if (distance == distance.T).all() else gilmore_lawler)(flow, distance)
-            for flow, distance in round_trips(problem.flow, problem.distance)
-        )
+        return projection(problem.flow, problem.distance)
 
 
 class Enumeration(Bound[NodePlacement]):

@@ -16,14 +16,3 @@ def compile_kernels(announce: Callable[[str], None], enumeration: bool = False) 
             least_cost(pair, pair, 2)
         else:
             Tabu(pair, pair, 2, np.arange(2), np.random.default_rng(0)).advance(1, 0)
-
-
-def compile_branching(announce: Callable[[str], None]) -> None:
-    """Load or compile the branch and bound."""
-    from wdmopt_formulations.node_placement.proof.ascent import Ascent
-    from wdmopt_formulations.node_placement.proof.tree import Tree
-    from wdmopt_formulations.shared.kernels import announcing_compilation
-
-    pair = 1 - np.eye(2)
-    with announcing_compilation(announce):
-        Tree(Ascent(pair, pair)).advance(0.0)

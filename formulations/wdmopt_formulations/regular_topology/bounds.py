@@ -8,7 +8,7 @@ import numpy as np
 
 from wdmopt import Bound, Run
 from wdmopt_formulations.node_placement import Shape
-from wdmopt_formulations.node_placement.entry import gilmore_lawler, round_trips
+from wdmopt_formulations.node_placement.entry import gilmore_lawler, projection, round_trips
 from wdmopt_formulations.regular_topology.problem import RegularTopology
 from wdmopt_formulations.shared.fiber_graph import FiberGraph
 from wdmopt_formulations.shared.flow_trees import FlowTrees
@@ -52,9 +52,10 @@ class ShapeBounds:
         return hops * self.problem.node_cost(shape.degree, self.wavelengths(shape))
 
     def hops(self, shape: Shape) -> float:
-        """By Gilmore and Lawler. Leaving auxiliary nodes out can only lengthen paths."""
+        """By Gilmore-Lawler and eigenvalues. Leaving auxiliary nodes out only lengthens paths."""
         whole = np.pad(self.flow, (0, shape.size - len(self.flow))), shape.hops()
-        return max(gilmore_lawler(*whole), sum(gilmore_lawler(*p) for p in round_trips(*whole)))
+        in_parts = sum(gilmore_lawler(*part) for part in round_trips(*whole))
+        return max(gilmore_lawler(*whole), in_parts, projection(*whole))
 
     def close(self, shape: Shape) -> float:
         """By ``hops``, which takes longer than ``quick``."""
@@ -68,7 +69,7 @@ class EveryShape(Bound[RegularTopology]):
         bounds, least, work = ShapeBounds(problem), math.inf, 0
         shapes = [shape for shapes in problem.shapes.values() for shape in shapes]
         for shape in sorted(shapes, key=bounds.quick):
-            quick, work = bounds.quick(shape), work + 2 * shape.size**3
+            quick, work = bounds.quick(shape), work + 3 * shape.size**3
             if quick >= least or work > _MAX_WORK or run.expired():
                 return min(least, quick)
             least = min(least, max(quick, bounds.close(shape)))

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from wdmopt import Bound, Run
-from wdmopt_formulations.node_placement.compilation import compile_branching
 from wdmopt_formulations.node_placement.problem import NodePlacement
 from wdmopt_formulations.node_placement.proof.ascent import Ascent
+from wdmopt_formulations.node_placement.proof.compilation import compile_branching
 from wdmopt_formulations.node_placement.proof.deepening import MAX_BRANCHING_NODES, Deepening
 
 MAX_PROVABLE_NODES = 20

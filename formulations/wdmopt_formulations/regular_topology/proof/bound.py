@@ -85,7 +85,11 @@ class _Proof(Deepening):
         if cases.root is None:
             distance = cases.shape.hops() if cases.taken is None else cases.distance
             cases.root = Ascent(self.bounds.flow, distance)
-        hops = cases.root.climb(lambda hops: hops * cost >= target or self.run.expired())
+            if cases.taken is None:
+                cases.hops = max(cases.hops, self.bounds.hops(cases.shape))
+        hops = cases.root.climb(
+            lambda hops: max(hops, cases.hops) * cost >= target or self.run.expired()
+        )
         cases.hops = max(cases.hops, hops)
         return cases.root
 
