@@ -10,6 +10,8 @@ from wdmopt_formulations.shared.kernels import (
     int64,
 )
 
+_MAX_WEIGHT, _WEIGHT_RATE = 8.0, 0.03
+
 
 class Plant(State):
     """``toward[r, t, v]`` is the fiber that leaves v on the r-th route to t.
@@ -25,6 +27,8 @@ class Plant(State):
     head: Array
     room: Array
     """What each fiber can still take of each wavelength. Below zero it overflows."""
+    weight: Array
+    """What an overflow counts on each fiber."""
 
 
 class Lightpaths(State):
@@ -39,15 +43,15 @@ class Lightpaths(State):
 
 
 @inline_kernel
-def carry(plant: Plant, layout: Layout, paths: Lightpaths, arc: int, count: int) -> int:
-    """Add or remove an arc's lightpath, if it has one. Returns the overflow added."""
+def carry(plant: Plant, layout: Layout, paths: Lightpaths, arc: int, count: int) -> float:
+    """Add or remove an arc's lightpath, if it has one. Returns the weighted overflow added."""
     here, target = layout.node_at[paths.ends[arc, 0]], layout.node_at[paths.ends[arc, 1]]
-    overflow, route, wavelength = 0, paths.choice[arc, 0], paths.choice[arc, 1]
+    overflow, route, wavelength = 0.0, paths.choice[arc, 0], paths.choice[arc, 1]
     if max(here, target) < plant.flow.shape[1]:
         while here != target:
             fiber = plant.toward[route, target, here]
             room = plant.room[wavelength, fiber]
-            overflow += max(0, count - room) - max(0, -room)
+            overflow += plant.weight[fiber] * (max(0, count - room) - max(0, -room))
             plant.room[wavelength, fiber] = room - count
             here = plant.head[fiber]
     return overflow
@@ -88,9 +92,28 @@ def list_arcs(layout: Layout, paths: Lightpaths, a: int, b: int) -> int:
     return count
 
 
-@compact_kernel
-def lay_all(plant: Plant, layout: Layout, paths: Lightpaths) -> int:
+@inner_kernel
+def count_overflow(plant: Plant) -> int:
     overflow = 0
+    for wavelength in range(len(plant.room)):
+        for fiber in range(len(plant.weight)):
+            overflow += max(0, -plant.room[wavelength, fiber])
+    return overflow
+
+
+@inner_kernel
+def reweigh(plant: Plant) -> None:
+    """Raise the weights of the fibers that overflow, so that no overflow is frozen in."""
+    for fiber in range(len(plant.weight)):
+        aim = 1.0
+        for wavelength in range(len(plant.room)):
+            aim = _MAX_WEIGHT if plant.room[wavelength, fiber] < 0 else aim
+        plant.weight[fiber] += _WEIGHT_RATE * (aim - plant.weight[fiber])
+
+
+@compact_kernel
+def lay_all(plant: Plant, layout: Layout, paths: Lightpaths) -> float:
+    overflow = 0.0
     for arc in range(len(paths.ends)):
         choose(plant, layout, paths, arc, int64(0))
         overflow += carry(plant, layout, paths, arc, int64(1))

@@ -15,14 +15,14 @@ from wdmopt_formulations.regular_topology.problem import RegularTopology
 from wdmopt_formulations.regular_topology.ranking import Ranking
 from wdmopt_formulations.regular_topology.trials import Trial, Trials
 from wdmopt_formulations.shared.annealing import Annealer, AnnealingSearch
-from wdmopt_formulations.shared.timing import geometric, is_timed
+from wdmopt_formulations.shared.timing import geometric
 
 _CHUNK = 10_000
 _ROUTES = 6
 _MAX_COLORED = 8
 """On more wavelengths a walk limits only the loads, and ``rwa`` does the coloring."""
-_REHEAT_PROBABILITY = 0.4
-_PENALTY_TEMPERATURE = 0.01
+_REHEAT_PROBABILITY = 0.3
+_PENALTY_TEMPERATURE, _PENALTY_POWER = 0.01, 0.35
 _MIN_PATIENCE, _PATIENCE_PER_NODE_CUBED = 0.25, 5e-4
 
 
@@ -52,9 +52,7 @@ class Search(AnnealingSearch[RegularTopology]):
         return _MIN_PATIENCE + _PATIENCE_PER_NODE_CUBED * len(problem.network.sites) ** 3
 
     def designs(self, problem: RegularTopology, run: Run) -> Iterator[Design]:
-        # After a break for the proof, the first stage has been made already.
-        resumed = run.start is not None and run.start is run.best_design and is_timed(run)
-        ranking = Ranking(problem) if resumed else two_stages(problem, run)
+        ranking = two_stages(problem, run)
         walks = _Walks(ranking, self, run)
         walks.adopt(run.start)
         while True:
@@ -122,14 +120,14 @@ class _Walks:
         trial.effort, trial.moves = self.annealer.longer(trial.effort), trial.moves + moves
         hot, cold = options.start_temperature, options.end_temperature
         if trial.position is not None and run.rng.random() < _REHEAT_PROBABILITY:
-            hot = geometric((hot, cold), run.rng.uniform(0.2, 0.6))
+            hot = geometric((hot, cold), run.rng.uniform(0.1, 0.5))
         seconds = max(self.annealer.seconds(0.3), 0.01)
         longest = walk.apart.max()
         for rate, chunk in self.annealer.cool(moves, seconds, _CHUNK, (hot, cold)):
             # Faults are cheap while it is hot, so that the nodes can move.
-            strictness = math.sqrt(_PENALTY_TEMPERATURE / rate)
-            penalty = strictness * trial.penalty / len(bounds.flow)
-            walk.advance(rate, chunk, penalty, longest + strictness**2 * trial.stranded)
+            strictness = _PENALTY_TEMPERATURE / rate
+            penalty = strictness**_PENALTY_POWER * trial.penalty / len(bounds.flow)
+            walk.advance(rate, chunk, penalty, longest + strictness * trial.stranded)
         hops, overflow = walk.state[BEST_HOPS], walk.state[BEST_OVERFLOW]
         self.trials.note(trial, walk.best, hops, overflow)
         # Routes that the walk does not know may avoid the overflow.

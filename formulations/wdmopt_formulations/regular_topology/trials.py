@@ -11,15 +11,15 @@ import numpy as np
 from wdmopt_formulations.node_placement import Shape
 from wdmopt_formulations.regular_topology.bounds import ShapeBounds
 
-_FIRST_PENALTY, _MAX_PENALTY = 0.6, 30.0
-_PENALTY_RISE, _PENALTY_FALL = 1.6, 0.85
+_MIN_PENALTY, _MAX_PENALTY = 0.33, 30.0
+_PENALTY_RISE_PER_OVERFLOW, _MAX_PENALTY_RISE, _PENALTY_FALL = 0.1, 1.8, 0.8
 _HOPS_PER_WAVELENGTH_SAVED = 1.05
 _FIRST_STRANDED, _MAX_STRANDED, _STRANDED_RISE = 2.0, 1e9, 8.0
 _CONTENDING_BOUND = 0.85
 """A shape whose bound is above this part of the best objective seldom wins."""
 _OPTIMISM = 0.25
-_RANK_POWER = 1.3
-_OVERFLOW_PRICE = 2.5
+_RANK_POWER = 1.5
+_OVERFLOW_PRICE = 4.0
 """In penalties: about what it takes in hops to remove an overflow."""
 
 
@@ -32,7 +32,7 @@ class Trial:
     effort: float
     """The moves of its next walk, per position squared."""
     moves: float = 0.0
-    penalty: float = _FIRST_PENALTY
+    penalty: float = _MIN_PENALTY
     """For a lightpath that overflows, in mean hops x nodes."""
     stranded: float = _FIRST_STRANDED
     """The hops that a demand without a path counts, beyond the shape's longest path."""
@@ -112,8 +112,9 @@ class Trials:
         if hops == math.inf:
             trial.stranded = min(trial.stranded * _STRANDED_RISE, _MAX_STRANDED)
             return
-        factor = _PENALTY_RISE if overflow else _PENALTY_FALL
-        trial.penalty = min(max(trial.penalty * factor, _FIRST_PENALTY / 2), _MAX_PENALTY)
+        rise = min(1 + _PENALTY_RISE_PER_OVERFLOW * overflow, _MAX_PENALTY_RISE)
+        factor = rise if overflow else _PENALTY_FALL
+        trial.penalty = min(max(trial.penalty * factor, _MIN_PENALTY), _MAX_PENALTY)
         trial.estimate = (
             hops + _OVERFLOW_PRICE * trial.penalty * overflow / len(self.bounds.flow)
         ) * cost

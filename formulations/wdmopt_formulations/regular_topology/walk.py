@@ -11,8 +11,10 @@ from wdmopt_formulations.regular_topology.lightpaths import (
     Plant,
     carry,
     choose,
+    count_overflow,
     lay_all,
     list_arcs,
+    reweigh,
 )
 from wdmopt_formulations.shared.fiber_graph import FiberGraph, Route, all_pairs
 from wdmopt_formulations.shared.kernel_state import State
@@ -34,7 +36,8 @@ _REROUTE_PROBABILITY = 0.15
 _MAX_SPARE_PROBABILITY = 0.4
 _NEARBY_PROBABILITY = 0.7
 _NEARBY_NODES = 8
-_MAX_RELIEF = 2.0
+_MOVES_PER_REWEIGHING = 256
+_MAX_RELIEF = 4.0
 """A swap seldom removes more overflow, so one whose hops outweigh this is not routed."""
 
 
@@ -98,7 +101,9 @@ def anneal(
     real, size, add, remove = plant.flow.shape[1], len(layout.position), int64(1), int64(-1)
     spare_probability = min(1.5 * (size - real) / size, _MAX_SPARE_PROBABILITY)
     _keep_if_best(plant, layout, paths, progress)
-    for _ in range(moves):
+    for move in range(moves):
+        if move % _MOVES_PER_REWEIGHING == 0:
+            reweigh(plant)
         a = b = below(random, real)
         kind, rise = uniform(random), 0.0
         if kind < spare_probability:
@@ -109,8 +114,8 @@ def anneal(
             b = plant.nearby[a, below(random, min(_NEARBY_NODES, real - 1) if nearby else real - 1)]
             rise = swap_cost(plant.flow, layout.hops, a, b)
         allowed, accepted = max_rise(progress.temperature[0], random), 0.0
-        if rise - penalty * min(state[OVERFLOW], _MAX_RELIEF) <= allowed:
-            count, overflow, laid = list_arcs(layout, paths, a, b), 0, 0
+        if rise - penalty * _MAX_RELIEF * (state[OVERFLOW] > 0) <= allowed:
+            count, overflow, laid = list_arcs(layout, paths, a, b), 0.0, 0
             for k in range(count):
                 overflow += carry(plant, layout, paths, moved[k, 0], remove)
             _exchange(layout, a, b)
@@ -123,7 +128,7 @@ def anneal(
                 rise = count_hops(plant.flow, layout, layout.trial_hops) - state[HOPS]
             if rise + penalty * overflow <= allowed:
                 accepted = rise + penalty * overflow
-                state[OVERFLOW] += overflow
+                state[OVERFLOW] = count_overflow(plant)
                 if b >= real:
                     state[HOPS] = count_hops(plant.flow, layout, layout.hops)
                 elif a != b:
@@ -194,7 +199,13 @@ class Walk:
         room = room if colored else room.sum(axis=0, keepdims=True)
         nearby = np.argsort(fibers.hops[:real, :real], axis=1, kind="stable")[:, 1:].copy()
         self.plant = Plant(
-            with_transpose(self.flow), self.apart, nearby, self.toward, fibers.head, room
+            with_transpose(self.flow),
+            self.apart,
+            nearby,
+            self.toward,
+            fibers.head,
+            room,
+            np.ones(len(fibers.head)),
         )
         overflow = lay_all(self.plant, self.layout, self.paths)
         hops = count_hops(self.plant.flow, self.layout, self.layout.hops)

@@ -42,7 +42,7 @@ class Loads:
             detour = fibers.length + left[head] - left[tail] - 2 * (SLACK - 1) * left.max()
             barred = (shortest & (detour > 0))[:, None] * np.int16(fibers.size)
             need = np.full((fibers.size, len(sets)), fibers.size, dtype=np.int16)
-            need[target], before = 0, np.zeros(0)
+            need[target], before = 0, need + 1
             while not np.array_equal(need, before):
                 onward = np.minimum.reduceat(members + barred + need[head], fibers.first[:-1])
                 need, before = np.minimum(need, onward), need
