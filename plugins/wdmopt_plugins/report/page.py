@@ -28,7 +28,7 @@ _MAX_LIMITS_OPEN = 8
 _SETTINGS = {"Gap": "Gap to stop at", "Time limit": "Time limit (s)"}
 _GRID_HELP = "A cell is one wavelength on one fiber, and a white cell is free."
 _SPECTRUM_HELP = "A row is one fiber, a block is one lightpath, and white is free."
-_BELOW_MAP = ("Failures", "Changes", "Transponders by mode", "Bill of materials", "Offers")
+_BELOW_MAP = ("Changes", "Failures", "Transponders by mode", "Bill of materials", "Offers")
 _FAILURES_HELP = "Each row fails alone, with no rerouting. Pick one to see its routes and services."
 
 
