@@ -10,8 +10,10 @@ from tests.formulations.logical_topology import brute_force
 from tests.support import network_of
 from wdmopt_formulations.logical_topology import effort
 from wdmopt_formulations.logical_topology.enumeration import BranchAndBound
+from wdmopt_formulations.logical_topology.enumeration.branching import explore
 from wdmopt_formulations.logical_topology.enumeration.driver import Driver
 from wdmopt_formulations.logical_topology.enumeration.targets import Pass, next_target
+from wdmopt_formulations.logical_topology.enumeration.tree import OPEN, make_tree
 from wdmopt_formulations.logical_topology.models.aggregate import Aggregate
 
 
@@ -81,6 +83,25 @@ def test_pass_through_nodes_and_separate_parts():
     )
     truth = wdmopt.solve(problem, "aggregate", time_limit=120).objective
     assert prove(problem) == pytest.approx((truth, truth))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_all_traffic_on_one_lightpath_is_feasible_however_its_sum_rounds(seed):
+    traffic = np.zeros((5, 5))
+    traffic[1:, 0] = np.random.default_rng(seed).integers(1, 10, 4) / 10
+    for way in (traffic, traffic.T):
+        problem, run = wdmopt.problem("logical-topology", network_of(way), degree=1), wdmopt.Run()
+        run.listener.objective = traffic.sum()
+        assert BranchAndBound().compute(problem, run) == pytest.approx(traffic.sum())
+
+
+def test_prices_stay_finite_far_below_the_cutoff():
+    """An infinite price would pass for a demand that is cut off."""
+    instance = uniform(2, degree=100, parallel=True).instance
+    tree = make_tree(instance)
+    Driver(instance, wdmopt.Run())._aim(tree, 2 / 100)
+    assert explore(tree, 10**6, 0, OPEN)
+    assert np.isfinite(tree.price).all()
 
 
 def test_cut_short_it_leaves_a_valid_bound_that_rises_with_the_work():

@@ -31,6 +31,8 @@ from wdmopt_formulations.shared.timing import is_timed
 
 # The routing LP's precision. Aiming this far below a design also rules out its ties.
 _BELOW = 1 - 2e-8
+# All traffic may cross one lightpath, and its sum depends on the order of adding.
+_ABOVE = 1 + 1e-6
 # Work is counted in rounds of the price ascent.
 _WORK_PER_CALL = 5000
 _WORK_PER_LP = 2000
@@ -78,7 +80,8 @@ class Driver:
             pace = self.work / max(time.monotonic() - started, 1e-9)
             left = pace * run.seconds_left if is_timed(run) else math.inf
             target = next_target(passes, run.best_bound, self._goal(), left)
-        if bound > self.traffic.sum():
+        run.cut_short |= bound < self._goal()
+        if bound > self.traffic.sum() * _ABOVE:
             raise Infeasible(
                 "No topology of this degree carries every demand within the limits. "
                 "Raise --degree or loosen a limit."

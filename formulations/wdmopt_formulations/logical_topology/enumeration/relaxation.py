@@ -16,6 +16,8 @@ from wdmopt_formulations.shared.kernels import inline_kernel, inner_kernel
 _ROUNDING = 1e-12
 # With no free lightpaths, rounding cannot close a cycle of last hops.
 _MIN_PRICE = 1e-9
+# Scaling can raise the price of a resource without capacity in every round, until it overflows.
+_MAX_PRICE = 1e6
 _TARGET_EXCESS = 0.005
 _MAX_STEP = 0.05
 _PORT_STEP = 0.3
@@ -231,7 +233,8 @@ def _move_prices(tree: Tree, level: int, shortfall: float, worth: float, momentu
     step = min((_TARGET_EXCESS + shortfall / worth) / square, _MAX_STEP)
     for resource in range(ports + 1 + level):
         change = (_PORT_STEP if resource < ports else 1.0) * step * tree.direction[resource]
-        tree.price[level, resource] = max(_MIN_PRICE, tree.price[level, resource] / worth + change)
+        price = tree.price[level, resource] / worth + change
+        tree.price[level, resource] = min(max(_MIN_PRICE, price), _MAX_PRICE)
 
 
 @inline_kernel

@@ -95,6 +95,7 @@ def _reason(problem: LogicalTopology, limit: Array, blame: Array, run: Run) -> s
         which = f"every demand within the delay limit. The hardest to serve are {names}"
     scarce = (instance.ports < np.minimum(instance.degree, instance.joinable.sum(axis=1))).any()
     wavelengths = " and with so few wavelengths" if scarce else ""
+    remedy = "Raise --wavelengths, --degree or --delay-factor." if scarce else remedy
     return f"At degree {instance.degree}{wavelengths}, no topology keeps {which}. {remedy}"
 
 
