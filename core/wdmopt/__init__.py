@@ -27,7 +27,7 @@ from wdmopt.engine.reporting import plot, report
 from wdmopt.engine.solving import solve
 from wdmopt.engine.verification import Verification, verify
 from wdmopt.interfaces.methods import Bound, Fidelity, Formulation, Heuristic, Refiner
-from wdmopt.interfaces.problem import Certificate, Design, Evaluation, Problem
+from wdmopt.interfaces.problem import Certificate, Design, Evaluation, IncompleteCheck, Problem
 from wdmopt.interfaces.reader import Matrix, Reader, Source, Writer
 from wdmopt.interfaces.report import Report
 from wdmopt.interfaces.review import Review
@@ -82,6 +82,7 @@ __all__ = [
     "Fidelity",
     "Formulation",
     "Heuristic",
+    "IncompleteCheck",
     "Infeasible",
     "InputError",
     "Link",

@@ -113,6 +113,26 @@ def test_a_proved_result_verifies_as_proved(problem):
     assert (result.status, check.passed, check.certified_bound) == ("optimal", True, result.bound)
 
 
+@pytest.mark.parametrize("routing", ["any", "shortest"])
+def test_a_check_that_gives_up_passes_with_the_bound_that_it_reached(routing, monkeypatch):
+    """The routes by 1 and by 2 share a duct, so each request needs the priced way by 3."""
+    links = [(0, 1, 1), (1, 4, 1), (0, 2, 1), (2, 4, 1), (0, 3, 5), (3, 4, 5)]
+    network = network_of(np.zeros((5, 5)), links)
+    ducted = [
+        replace(k, risks=("duct",)) if i in (0, 2) else k for i, k in enumerate(network.links)
+    ]
+    network = replace(network, links=tuple(ducted), lightpaths={("0", "4"): 4})
+    problem = Rwa(network, protection=1, disjoint="risk", routing=routing)
+    data = {"prices": {"0": {"3": 2, "1": 1, "2": 1}}}
+    assert check_certificate(problem, data, 3) == (3, None)
+    assert check_certificate(problem, data, 4)[1] == "The certificate proves a bound of 3, not 4."
+    record = wdmopt.solve(problem, iterations=1000).to_record()
+    record["certificate"] = {"bound": 3, "by": "pair-lp", "data": data}
+    monkeypatch.setattr("wdmopt_formulations.shared.routing.audit.pairs._MAX_BRANCHINGS", 0)
+    check = wdmopt.verify(wdmopt.Result.from_record(record))
+    assert (check.passed, check.certified_bound) == (True, 2)
+
+
 def verified(data):
     record = json.loads(SAMPLE.read_text(encoding="utf-8"))
     record["certificate"]["data"] = data or record["certificate"]["data"]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 from wdmopt.base import parameters
-from wdmopt.base.errors import InputError
+from wdmopt.base.errors import InputError, WdmoptError
 from wdmopt.base.formatting import number
 from wdmopt.data.facts import stated_facts
 from wdmopt.data.network import Network, is_number
@@ -16,6 +16,23 @@ from wdmopt.data.result import Design as Design
 from wdmopt.data.result import Sense
 
 _MAX_NODES = 10_000
+
+
+class IncompleteCheck(WdmoptError):
+    """Raised by ``certified_bound`` when it gives up before it has proved or refuted the claim.
+
+    Parameters
+    ----------
+    proved : float
+        The weaker bound that it did prove. ``verify`` passes, and reports this one.
+    """
+
+    def __init__(self, proved: float) -> None:
+        super().__init__(proved)
+        self.proved = proved
+
+    def __str__(self) -> str:
+        return f"The check of the certificate gave up at a bound of {number(self.proved)}."
 
 
 @dataclass(frozen=True)
@@ -112,6 +129,8 @@ class Problem(ABC):
         ------
         ValueError
             If it is malformed, with the reason. A wrong shape may raise LookupError or TypeError.
+        IncompleteCheck
+            If the claim may be true, but checking all of it would take too long.
         """
         raise ValueError(f"{self.name} has no certificates")
 

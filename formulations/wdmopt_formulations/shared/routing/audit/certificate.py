@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from wdmopt import Certificate
+from wdmopt import Certificate, IncompleteCheck
 from wdmopt.toolkit import Pair, is_number
 from wdmopt_formulations.shared.planning.plant import SLACK, Plant
 from wdmopt_formulations.shared.planning.protection import ProtectionAudit
@@ -42,15 +42,19 @@ class LoadAudit:
         return self.protection.plant
 
     def bound(self, certificate: Certificate, claimed: float) -> float:
-        """What a certificate proves, up to the claim. Raises ValueError if it is malformed."""
+        """What a certificate proves, up to the claim. It raises as ``certified_bound`` does."""
         if certificate.keys() == {"cut"}:
-            load = self._across(certificate["cut"])
+            low = high = self._across(certificate["cut"])
         elif certificate.keys() - {"transit"} == {"prices"}:
-            load = self._at_prices(certificate["prices"], certificate.get("transit", {}), claimed)
+            transit = certificate.get("transit", {})
+            low, high = self._at_prices(certificate["prices"], transit, claimed)
         else:
             raise ValueError('it must hold either "cut" or "prices"')
         widest = max(self._least_width(demand) for demand in self.demands)
-        return min(claimed, max(load, widest, self.floor))
+        proved = max(low, widest, self.floor)
+        if proved * _ROUNDING <= claimed - 1 < high * _ROUNDING:
+            raise IncompleteCheck(proved)
+        return min(claimed, proved)
 
     def _least_width(self, demand: Demand) -> float:
         if len(demand.tiers) == 1:
@@ -104,7 +108,7 @@ class LoadAudit:
         top = max(given, default=0) or 1
         return {k: p / top for k, p in prices.items()}, {k: p / top for k, p in transit.items()}
 
-    def _at_prices(self, stored: Any, stored_transit: Any, claimed: float) -> float:
+    def _at_prices(self, stored: Any, stored_transit: Any, claimed: float) -> Range:
         (prices, transit), plant = self._read_prices(stored, stored_transit), self.plant
         # No channel can be of use on more fibers than there are lightpaths.
         lightpaths = sum(demand.requests * (1 + demand.protected) for demand in self.demands)
@@ -117,7 +121,7 @@ class LoadAudit:
             fibers = sum(plant.links[node, other].fibers for other in plant.lengths[node])
             worth += price * min(fibers // 2, lightpaths)
         if not worth:
-            return 0.0
+            return 0.0, 0.0
         # A route pays for each node that it leaves, and gets that of its source back.
         for demand in self.demands if transit else ():
             paid -= transit.get(demand.source, 0) * demand.requests * (1 + demand.protected)
@@ -127,7 +131,7 @@ class LoadAudit:
         }
         return self._narrow(PricedRoutes(plant, by_hop), paid, worth, claimed)
 
-    def _narrow(self, routes: PricedRoutes, paid: float, worth: float, claimed: float) -> float:
+    def _narrow(self, routes: PricedRoutes, paid: float, worth: float, claimed: float) -> Range:
         """Narrow the requests' ranges in turn, until the claim is proved or more cannot be."""
         pairs = PricedPairs(self.protection, routes)
         waiting = deque[tuple[int, Iterator[Range], Range]]()
@@ -140,18 +144,25 @@ class LoadAudit:
                     else self._exact_range(routes, demand)
                 )
                 waiting.append((demand.requests, ranges, (least, math.inf)))
-        for turn in itertools.count():
+        unsettled = 0.0  # The width of the ranges that the search gave up on.
+
+        def upper_limit() -> float:
+            widths = (requests * (high - low) for requests, _, (low, high) in waiting)
+            return (paid + unsettled + sum(widths)) / worth
+
+        for step in itertools.count():
             if not waiting or paid / worth * _ROUNDING > claimed - 1:
                 break
-            if turn % len(self.demands) == 0:
-                most = paid + sum(requests * (high - low) for requests, _, (low, high) in waiting)
-                if most / worth <= math.ceil(paid / worth * _ROUNDING):
-                    break
-            requests, ranges, (low, _) = waiting.popleft()
+            reached = math.ceil(paid / worth * _ROUNDING)
+            if step % len(self.demands) == 0 and upper_limit() <= reached:
+                break
+            requests, ranges, (low, high) = waiting.popleft()
             if narrower := next(ranges, None):
                 paid += requests * max(0.0, narrower[0] - low)
                 waiting.append((requests, ranges, (max(low, narrower[0]), narrower[1])))
-        return paid / worth
+            else:
+                unsettled += requests * max(0.0, high - low)
+        return paid / worth, upper_limit()
 
     def _first_estimates(self, routes: PricedRoutes) -> Iterator[tuple[Demand, float, bool]]:
         """What each demand pays at least if any route has its least width, and if that is exact."""

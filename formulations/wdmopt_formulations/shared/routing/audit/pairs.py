@@ -38,22 +38,28 @@ class PricedPairs:
         self.protection, self.routes, self.plant = protection, routes, protection.plant
 
     def ranges(self, demand: Demand, shortest: bool) -> Iterator[Range]:
-        """Ever narrower ranges of what one request pays. ``shortest`` admits the least total."""
+        """Ever narrower ranges of what one request pays. The last is wide if the search gave up.
+
+        With ``shortest``, only pairs of the least total length count.
+        """
         floor, pair = self._least_flow(self.routes, demand)
         floor, budget, starts = floor * demand.tiers[0][1], math.inf, [pair]
+        is_budget_exact = True
         if shortest and pair:
             yield floor, math.inf
             free = demand._replace(tiers=[(math.inf, 1)])
-            *_, (_, least_length) = self._by_length.ranges(free, shortest=False)
+            *_, (length_floor, least_length) = self._by_length.ranges(free, shortest=False)
+            is_budget_exact = length_floor * _TIE >= least_length
             budget, weight = least_length * SLACK, self._length_weight
             if budget < math.inf:  # Any multiplier on the limit of the total length gives a bound.
                 blended, pair = self._least_flow(self._blended, demand)
                 floor = max(floor, (blended - weight * budget) * demand.tiers[0][1])
                 starts.append(pair)
         best = min(self._cost(demand, pair, budget) for pair in starts)
-        yield floor, best
-        if floor * _TIE < best:
-            yield from self._branch(demand, budget, floor, best)
+        narrower = self._branch(demand, budget, floor, best) if floor * _TIE < best else ()
+        for low, high in itertools.chain([(floor, best)], narrower):
+            # A pair within too large a budget may not be allowed.
+            yield low, high if is_budget_exact else math.inf
 
     @cached_property
     def _by_length(self) -> "PricedPairs":
