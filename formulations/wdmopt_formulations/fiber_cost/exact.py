@@ -3,7 +3,12 @@
 from collections.abc import Callable, Iterator
 
 from wdmopt import Design, Heuristic, Run
-from wdmopt_formulations.fiber_cost.bounds.flow_dual import ROUNDS, first_ascent, has_room_for_trees
+from wdmopt_formulations.fiber_cost.bounds.flow_dual import (
+    MAX_NODES_FOR_TREES,
+    ROUNDS,
+    first_ascent,
+    has_room_for_trees,
+)
 from wdmopt_formulations.fiber_cost.compilation import compile_ascent
 from wdmopt_formulations.fiber_cost.problem import FiberCost
 from wdmopt_formulations.fiber_cost.search import Search
@@ -19,7 +24,7 @@ class BranchAndBound(Heuristic[FiberCost]):
 
     def refusal(self, problem: FiberCost) -> str | None:
         if not has_room_for_trees(problem):
-            return "there are too many pairs and candidates. The limit is about 100 nodes."
+            return f"its LP would be too large. The limit is {MAX_NODES_FOR_TREES} nodes."
         return None
 
     def prepare(self, problem: FiberCost, announce: Callable[[str], None]) -> None:
@@ -37,4 +42,5 @@ class BranchAndBound(Heuristic[FiberCost]):
             listener=run.listener,
         )
         yield from Search().designs(problem, search)
-        yield from Branching(problem, run, *first_ascent(problem, run, ROUNDS)).designs()
+        if not run.expired():
+            yield from Branching(problem, run, *first_ascent(problem, run, ROUNDS)).designs()

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from wdmopt_formulations.fiber_cost.closed_forms import Switch
 from wdmopt_formulations.fiber_cost.instance import Instance
 
+_MIN_RELATIVE_SPAN = 2.0**-20
+
 
 class Tangent(NamedTuple):
     """The switching cost is at least ``offset`` + ``slope`` x all ports."""
@@ -20,7 +22,9 @@ def secants(switch: Switch, levels: NDArray[np.float64]) -> tuple[NDArray[np.flo
     """The slopes and offsets of the lines through the cost at whole ports around each level."""
     ports = np.zeros_like(levels) if switch.linear else np.floor(levels)
     cost = switch.cost(ports)
-    slopes = switch.cost(ports + 1) - cost
+    # Among billions of ports, the cost of one more would be lost in rounding.
+    span = 1 + np.floor(_MIN_RELATIVE_SPAN * ports)
+    slopes = (switch.cost(ports + span) - cost) / span
     return slopes, cost - slopes * ports
 
 

@@ -102,3 +102,21 @@ def test_it_shows_that_protection_is_beyond_the_budget():
     assert problem.obstacle() is None
     with pytest.raises(Infeasible):
         BranchAndCut().compute(problem, Run())
+
+
+@pytest.mark.parametrize(("size", "candidates"), [(150, "all"), (300, "input")])
+def test_a_large_network_with_one_demand_is_left_to_flow_dual(size, candidates):
+    """The search for cuts cannot be interrupted, and its size does not depend on the demands."""
+    nodes = tuple(wdmopt.Node(str(x), pos=(x, 0)) for x in range(size))
+    links = tuple(wdmopt.Link(a.id, b.id) for a, b in itertools.pairwise(nodes))
+    problem = FiberBudget(wdmopt.Network(nodes, links, {("0", "9"): 5}), candidates=candidates)
+    assert BranchAndCut().refusal(problem)
+    assert FlowDual().refusal(problem) is None
+    assert FlowDual().share(problem) > 0
+
+
+def test_prices_that_are_not_numbers_fix_no_link():
+    program = Relaxation(budget_truth.random_problem(0, 6, 1.5).instance, 15)
+    program.proof = program.advance()._replace(needed=np.nan)
+    program.fix_by_reduced_costs()
+    assert (program.low.sum(), program.high.sum()) == (0, 15)

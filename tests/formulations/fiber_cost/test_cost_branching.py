@@ -15,10 +15,12 @@ from wdmopt import Infeasible, Run
 from wdmopt_formulations.fiber_cost.bounds import flow_dual
 from wdmopt_formulations.fiber_cost.branching import routes, tree
 from wdmopt_formulations.fiber_cost.branching.symmetry import Symmetry
+from wdmopt_formulations.fiber_cost.closed_forms import Switch
 from wdmopt_formulations.fiber_cost.relaxation.cuts import thin_cuts
 from wdmopt_formulations.fiber_cost.relaxation.dual import FIRST_STEPS, Dual
 from wdmopt_formulations.fiber_cost.routing import Routing
 from wdmopt_formulations.fiber_cost.search import hop_counts, node_moves
+from wdmopt_formulations.fiber_cost.tangent import secants
 
 
 def branch_from_nothing(problem):
@@ -45,6 +47,17 @@ def test_branching_is_exact_on_extreme_numbers(seed):
     elif not problem.obstacle():
         with pytest.raises(Infeasible):
             branch_from_nothing(problem)
+
+
+@pytest.mark.parametrize("yield_exponent", [0, 1e-6, 1e-3])
+@pytest.mark.parametrize("fabric", ["3d", "multistage", "2d"])
+def test_a_secant_stays_below_the_cost_at_any_number_of_ports(fabric, yield_exponent):
+    switch = Switch(fabric, yield_exponent=yield_exponent)
+    levels = np.geomspace(1, 1e12, 200).round()
+    slopes, offsets = secants(switch, levels)
+    for factor in (0.5, 0.99, 1 - 1e-5, 1, 1 + 5e-7, 1 + 1e-5, 1.01, 2):
+        ports = np.ceil(factor * levels)
+        assert (offsets + slopes * ports <= switch.cost(ports) * (1 + 1e-12)).all()
 
 
 @pytest.mark.parametrize(
@@ -131,7 +144,7 @@ def test_the_bound_counts_protection_and_beats_the_flows_of_pairs(monkeypatch):
         return flow_dual.FlowDual(rounds=600).compute(problem, Run())
 
     unprotected, protected = bound(0), bound(1)
-    monkeypatch.setattr(flow_dual, "_MAX_NODES_FOR_TREES", 0)
+    monkeypatch.setattr(flow_dual, "MAX_NODES_FOR_TREES", 0)
     assert 0.75 * unprotected < bound(0) < 0.95 * unprotected < 0.95 * protected
 
 

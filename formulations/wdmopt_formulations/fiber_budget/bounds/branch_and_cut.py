@@ -4,11 +4,10 @@ from collections.abc import Callable
 
 from wdmopt import Bound, Infeasible, Run
 from wdmopt_formulations.fiber_budget import compilation
-from wdmopt_formulations.fiber_budget.bounds.flow_dual import work_per_round
+from wdmopt_formulations.fiber_budget.bounds.flow_dual import has_room_for_cuts
 from wdmopt_formulations.fiber_budget.counting import min_wavelengths
 from wdmopt_formulations.fiber_budget.problem import FiberBudget
 
-_MAX_WORK_PER_ROUND = 3e7
 _MAX_NODES_FOR_TREES = 60
 """Beyond this, branching seldom adds to the cuts in the time that auto has."""
 _FIRST_ROUNDS = 300
@@ -22,7 +21,7 @@ class BranchAndCut(Bound[FiberBudget]):
     cheap = False
 
     def refusal(self, problem: FiberBudget) -> str | None:
-        if work_per_round(problem) > _MAX_WORK_PER_ROUND:
+        if not has_room_for_cuts(problem):
             return "there are too many pairs and candidates. The limit is about 100 nodes."
         return None
 
@@ -46,8 +45,9 @@ class BranchAndCut(Bound[FiberBudget]):
         # Strides grow while cuts alone succeed, and shrink after each failure.
         tree_stride = max(1, bound // _STRIDES_PER_BOUND)
         stride, growth = tree_stride, 2
-        while bound < run.best_objective and not run.stopped():
-            level = int(min(bound + stride - 1, run.best_objective - 1, instance.lightpaths))
+        # Another thread may lower the incumbent at any time, so each round reads it once.
+        while bound < (objective := run.best_objective) and not run.stopped():
+            level = int(min(bound + stride - 1, objective - 1, instance.lightpaths))
             brancher.separator.move_to(root, level)
             if brancher.cuts_rule_out(root) or (
                 stride <= tree_stride and brancher.tree_rules_out(root.copy())

@@ -131,7 +131,7 @@ class Relaxation:
     def fix_by_reduced_costs(self) -> None:
         """Narrow each link's range to what the last proof leaves, and drop the empty links."""
         cost, room = self.proof.reduced_cost, self.high - self.low
-        margin = max(0.0, self.proof.served - self.proof.needed)
+        margin = np.maximum(self.proof.served - self.proof.needed, 0.0)  # NaN must fix nothing.
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             reach = np.fmin(np.floor(margin / np.abs(cost)), room)
         self.low = np.where(cost < 0, self.high - reach, self.low)
@@ -169,9 +169,8 @@ class Relaxation:
         climb = rise * self.count / self.wavelengths
         self.climb = float(climb.sum() - ROUNDING * np.abs(climb).sum())
         multiplier = multiplier.astype(np.float64)
-        service = (self.threshold + self.excess + self._at_ends(toll * self.spare)) * (
-            1 + _WEIGHT_ROUNDING
-        )
+        service = self.threshold + self.excess + self._at_ends(toll * self.spare)
+        service *= 1 + _WEIGHT_ROUNDING
         service += np.einsum("er,r->e", self.coefficient, multiplier)
         size = multiplier @ np.abs(self.required) + multiplier.sum() * self.high.sum()
         needed = self.climb + 2 * toll @ self.spare + multiplier @ self.required - ROUNDING * size

@@ -29,10 +29,8 @@ class Separator:
         topology = program.a, program.b, program.mean_built
         cuts = finder.find(topology, level, starts, -_MAX_SLACK, _CUTS_PER_NODE * size)
         self.sides = cuts.side[: 4 * size]
-        coefficient, required = (
-            cuts.coefficients(*topology[:2]),
-            finder.required(cuts.crossing, level),
-        )
+        coefficient = cuts.coefficients(program.a, program.b)
+        required = finder.required(cuts.crossing, level)
         rows = np.hstack((program.coefficient, coefficient)), np.append(program.required, required)
         limit = size // 2 + 4
         violated = np.count_nonzero(cuts.shortfall > _MIN_SHORTFALL)

@@ -122,8 +122,6 @@ class CoverSearch:
             rows = np.argpartition(cover.violated_at[: self.rows], count)[:count]
         cover.by_row[rows], cover.by_link[:, rows] = coefficient, coefficient.T
         cover.largest[rows], cover.weight[rows] = coefficient.max(axis=1), 1
-        cover.slack[rows], cover.violated_at[rows] = (
-            coefficient @ cover.fibers - required,
-            self.step,
-        )
+        cover.slack[rows] = coefficient @ cover.fibers - required
+        cover.violated_at[rows] = self.step
         return rows

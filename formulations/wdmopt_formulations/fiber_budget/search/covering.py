@@ -35,19 +35,19 @@ class Cover(State):
 
 
 @inner_kernel
-def _account(cover: Cover, row: int, weight: float) -> None:
+def _account(cover: Cover, row: int, weight: np.float32) -> None:
     """Add a row, at this weight, to the gains and losses."""
-    coefficient, slack, factor = cover.by_row[row], cover.slack[row], np.float32(weight)
+    coefficient, slack = cover.by_row[row], cover.slack[row]
     gain, loss = cover.gain, cover.loss
     if slack < 0:
         for link in range(len(coefficient)):
             part = coefficient[link]
-            gain[link] += factor * (part if part < -slack else -slack)
-            loss[link] += factor * part
+            gain[link] += weight * (part if part < -slack else -slack)
+            loss[link] += weight * part
     elif slack < cover.largest[row]:
         for link in range(len(coefficient)):
             part = coefficient[link] - slack
-            loss[link] += factor * (part if part > 0 else _ZERO)
+            loss[link] += weight * (part if part > 0 else _ZERO)
 
 
 @inner_kernel
@@ -82,12 +82,12 @@ def search(cover: Cover, rows: int, budget: float, step: int, last: int, memory:
                 if step % memory == 0:
                     cover.weight[row] = (cover.weight[row] + 1) / 2
                 _account(cover, row, cover.weight[row])
-        count, added, best, spent = 0, -1, -np.inf, 0.0
+        count, added, best, spent = 0, int64(-1), -np.inf, 0.0
         for row in range(rows):
             if cover.slack[row] < 0:
                 cover.listed[count], count = row, count + 1
                 cover.weight[row], cover.violated_at[row] = cover.weight[row] + 1, step
-                _account(cover, row, 1.0)
+                _account(cover, row, np.float32(1))
         if count == 0:
             break
         step += 1
@@ -102,7 +102,7 @@ def search(cover: Cover, rows: int, budget: float, step: int, last: int, memory:
         while link >= 0:
             _change(cover, rows, link, change)
             changed_at[link], spent = step, spent + change * length[link]
-            link, change, best = -1, -1.0, np.inf
+            link, change, best = int64(-1), -1.0, np.inf
             for other in range(len(length) if spent > budget else 0):
                 if fibers[other] > cover.low[other]:
                     harm = (cover.loss[other] + 1e-3) / length[other]

@@ -19,7 +19,7 @@ ROUNDS = 1500
 _PROOFS = 12
 _MAX_NODES_TO_CONVERGE = 60
 """Beyond this, the default time limit cuts the first ascent short."""
-_MAX_NODES_FOR_TREES = 110
+MAX_NODES_FOR_TREES = 110
 _MAX_WORK_PER_ROUND = 3e7
 _MAX_WORK_IN_AUTO = 7e6
 _MAX_NODES_TO_TEST_FEASIBILITY = 10
@@ -31,7 +31,7 @@ def _work(problem: FiberCost) -> int:
 
 def has_room_for_trees(problem: FiberCost) -> bool:
     """The trees' prices grow with the cube of the nodes, however few the candidates and demands."""
-    return problem.instance.size <= _MAX_NODES_FOR_TREES
+    return problem.instance.size <= MAX_NODES_FOR_TREES
 
 
 def first_ascent(problem: FiberCost, run: Run, rounds: int) -> tuple["Dual", float]:

@@ -23,6 +23,7 @@ _MIN_STEP_FACTOR = 0.05
 _ROUTING_PASSES = 10
 _MAX_SNAPSHOT_BYTES = 2e8
 _MAX_FRACTIONS_TO_ROUND = 1.0
+"""A node's links are rounded to a topology once they are, in all, this near to whole."""
 _ROUNDING_ERROR = 1e-12
 
 
@@ -101,15 +102,16 @@ class Branching:
 
     def _propagate(self, lower: Mask, upper: Mask) -> bool:
         """Decide what the degrees force. False if they cannot be met."""
-        links, most = self.instance.links, self.instance.max_degree
+        links, max_degree = self.instance.links, self.instance.max_degree
         need = 1 + links.survivable
         while True:
             certain, possible, free = links.degrees(lower), links.degrees(upper), lower != upper
-            if certain.max() > most or possible.min() < need:
+            if certain.max() > max_degree or possible.min() < need:
                 return False
-            if (forced := free & (np.minimum(possible[links.a], possible[links.b]) == need)).any():
+            needy, full = possible == need, certain == max_degree
+            if (forced := free & (needy[links.a] | needy[links.b])).any():
                 lower |= forced
-            elif (barred := free & (np.maximum(certain[links.a], certain[links.b]) == most)).any():
+            elif (barred := free & (full[links.a] | full[links.b])).any():
                 upper &= ~barred
             else:
                 return self.dual.cuts_allow(upper)
@@ -119,7 +121,7 @@ class Branching:
         dual.lower, dual.upper = node.lower, node.upper
         dual.restore(node.prices)
         # The narrower the gap, the finer the steps that can close it.
-        gap = 1 - node.bound / self.objective
+        gap = 1 - node.bound / (self.objective or 1.0)
         first, last = np.multiply(_STEPS, np.clip(gap / _GAP_FOR_FULL_STEPS, _MIN_STEP_FACTOR, 1))
         proofs = []
         for proof in dual.ascend(self.run, _ROUNDS, (first, last), _PROOFS):
@@ -150,10 +152,8 @@ class Branching:
         fibers = np.maximum(chosen, instance.links.kept)
         if not instance.allows(fibers):
             return
-        fiber, routing = (
-            instance.cost[chosen].sum(),
-            Routing(instance, fibers, self.run, _ROUTING_PASSES),
-        )
+        fiber = instance.cost[chosen].sum()
+        routing = Routing(instance, fibers, self.run, _ROUTING_PASSES)
         if leaf_bound is not None and not instance.switch.linear:
             bound = max(
                 leaf_bound, fiber + route_exactly(routing, self.objective - fiber, self.run)
