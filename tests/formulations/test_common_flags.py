@@ -131,3 +131,18 @@ def test_figures_of_the_input_that_play_no_part_come_with_a_notice():
 
 def test_switching_sites_lists_its_links_as_the_others_do(cli):
     assert "links: 1-" in cli("solve", "switching-sites", UNPRICED, "--iterations", 300).out
+
+
+@pytest.mark.parametrize(
+    ("names", "shown"),
+    [
+        (("Oslo", "Bergen"), "Oslo-Bergen"),
+        (("Oslo", "Mo i Rana"), "Oslo - Mo i Rana"),
+        (("Oslo", "Oslo"), "0-1"),
+    ],
+)
+def test_links_are_listed_by_their_sites_names_where_those_differ(names, shown):
+    nodes = tuple(wdmopt.Node(str(i), name=name, pos=(i, 0)) for i, name in enumerate(names))
+    problem = wdmopt.problem("fiber-cost", wdmopt.Network(nodes))
+    result = wdmopt.solve(problem, "greedy")
+    assert f"links: {shown}" in problem.describe(result.design, result.metrics)

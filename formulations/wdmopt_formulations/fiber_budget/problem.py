@@ -155,7 +155,7 @@ class FiberBudget(WithShortening, RequestedLightpaths, FiberChoice):
 
     def describe(self, design: Design, metrics: Mapping[str, Any]) -> list[str]:
         today = len(self.network.links), self._total(self.network.links)
-        return summary.describe(design, metrics, *today) + self.scope_lines()
+        return summary.describe(self.network, design, metrics, *today) + self.scope_lines()
 
     def illustrate(self, design: Design) -> Design:
         by_pair = requests_in(design["lightpaths"], self.requests, {}, duplex=True)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from wdmopt import Design, Run
+from wdmopt import Design, Network, Run
 from wdmopt.toolkit import counted, number
 from wdmopt_formulations.rwa import Rwa, highest_wavelength
 from wdmopt_formulations.shared.wording import link_lines
@@ -59,7 +59,11 @@ def metrics(rwa: Rwa, design: Design, spacing: float | None) -> dict[str, Any]:
 
 
 def describe(
-    design: Design, figures: Mapping[str, Any], links_today: int, length_today: float
+    network: Network,
+    design: Design,
+    figures: Mapping[str, Any],
+    links_today: int,
+    length_today: float,
 ) -> list[str]:
     cut = figures["limiting_cut"]
     lines = [
@@ -73,7 +77,7 @@ def describe(
     ]
     if today := figures.get("today"):
         lines.append(f"today: {links_today} links, {number(length_today)} long, {_need(today)}")
-    return lines + link_lines(design["links"])
+    return lines + link_lines(network, design["links"])
 
 
 def _need(today: Mapping[str, Any]) -> str:

@@ -199,7 +199,7 @@ class FiberCost(RequestedLightpaths, PricedSwitches, FiberChoice):
         return figures
 
     def describe(self, design: Design, metrics: Mapping[str, Any]) -> list[str]:
-        lines = summary.describe(design, metrics)
+        lines = summary.describe(self.network, design, metrics)
         if self.quoted:
             taken = [(self.network.offers[i], self._quotes.prices[i]) for i in metrics["leases"]]
             lines[1:1] = summary.offer_lines(taken)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from wdmopt import Design, Run
+from wdmopt import Design, Network, Run
 from wdmopt.toolkit import Offer, counted
 from wdmopt_formulations.fiber_cost import closed_forms
 from wdmopt_formulations.fiber_cost.instance import Instance
@@ -70,7 +70,7 @@ def today(instance: Instance, links: list[dict[str, Any]]) -> dict[str, Any]:
     }
 
 
-def describe(design: Design, figures: Mapping[str, Any]) -> list[str]:
+def describe(network: Network, design: Design, figures: Mapping[str, Any]) -> list[str]:
     low, high = figures["min_degree"], figures["max_degree"]
     lines = [
         f"Fiber: {money(figures['fiber_cost'])} ({counted(figures['links'], 'link')}). "
@@ -80,7 +80,7 @@ def describe(design: Design, figures: Mapping[str, Any]) -> list[str]:
     ]
     if now := figures.get("today"):
         lines += _today_lines(now, figures["fiber_cost"] + figures["switching_cost"])
-    return lines + link_lines(design["links"])
+    return lines + link_lines(network, design["links"])
 
 
 def offer_lines(taken: list[tuple[Offer, float]]) -> list[str]:

@@ -136,4 +136,4 @@ class RegularFiber(PricedSwitches):
         return summary.metrics(neighbors, self.fiber_cost, self.switch, self.lightpaths)
 
     def describe(self, design: Design, metrics: Mapping[str, Any]) -> list[str]:
-        return summary.describe(design, metrics)
+        return summary.describe(self.network, design, metrics)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from wdmopt import Design
+from wdmopt import Design, Network
 from wdmopt.toolkit import counted
 from wdmopt_formulations.fiber_cost import closed_forms
 from wdmopt_formulations.regular_fiber.audit import hop_figures
@@ -31,7 +31,7 @@ def metrics(
     }
 
 
-def describe(design: Design, figures: Mapping[str, Any]) -> list[str]:
+def describe(network: Network, design: Design, figures: Mapping[str, Any]) -> list[str]:
     return [
         f"Fiber: {money(figures['fiber_cost'])} ({figures['fibers']:,} one-way fibers). "
         f"Switching: {money(figures['switching_cost'])} ({figures['total_ports']:,} ports).",
@@ -39,5 +39,5 @@ def describe(design: Design, figures: Mapping[str, Any]) -> list[str]:
         f"{figures['mean_hops']:.4f} hops on average, and {figures['diameter']} at most.",
         f"No network of this size and degree can average fewer than {figures['moore_hops']:.4f} "
         "hops (the Moore bound).",
-        *link_lines(design["links"]),
+        *link_lines(network, design["links"]),
     ]

@@ -33,7 +33,7 @@ def describe(
     if 0 < figures["switching_sites"] <= _MAX_SITES_SHOWN:
         nodes = [network.nodes[network.index[site]] for site in design["switching"]]
         lines += wrapped("switching: " + ", ".join(node.name or node.id for node in nodes))
-    lines += link_lines(design["links"])
+    lines += link_lines(network, design["links"])
     if mesh_cost < links + sites + ports:
         lines.append(
             f"Linking every pair directly, with no switching site, would cost {money(mesh_cost)}"
