@@ -110,6 +110,22 @@ def test_a_family_that_always_strands_a_demand_is_proved_infeasible():
     assert "Allow more families" in result.reason
 
 
+def test_a_split_that_is_cut_short_keeps_the_whole_shape():
+    line = network_of(np.ones((3, 3)), [(0, 1, 1), (1, 2, 1)])
+    proof = bound._Proof(RegularTopology(line), wdmopt.Run(time_limit=0))
+    before = list(proof.shapes)
+    proof._split(before[0], proof._climb(before[0], math.inf))
+    assert proof.shapes == before
+
+
+def test_an_island_of_pass_through_nodes_changes_no_load():
+    ring = [(i, (i + 1) % 5, 1 + 4 * (i == 0)) for i in range(5)]
+    whole = network_of(np.pad(np.ones((5, 5)), (0, 2)), [*ring, (5, 6, 1)])
+    nodes = [replace(node, pass_through=i > 4) for i, node in enumerate(whole.nodes)]
+    fibers = ShapeBounds(RegularTopology(replace(whole, nodes=nodes))).fibers
+    assert Loads(fibers, 5, shortest=True).need[0, 1, 0] == 4
+
+
 def test_loads_that_fit_may_still_need_another_wavelength():
     """On a ring of five, the lightpaths to the next node but one conflict in an odd cycle."""
     ring = network_of(np.ones((5, 5)), [(i, (i + 1) % 5, 1) for i in range(5)])

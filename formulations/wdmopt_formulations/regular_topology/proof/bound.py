@@ -113,9 +113,11 @@ class _Proof(Deepening):
 
     def _split(self, cases: _Cases, root: Ascent) -> None:
         """By the positions taken. Their hops are then true, where the shape's are too few."""
-        self.shapes.remove(cases)
         enough = self.cutoff / self.problem.node_cost(cases.shape.degree, cases.first)
-        for taken, distance, hops in subsets(root, enough):
+        if (listed := subsets(root, enough, self.run.expired)) is None:
+            return
+        self.shapes.remove(cases)
+        for taken, distance, hops in listed:
             part = replace(cases, root=None, taken=taken, distance=distance)
             part.hops, part.proved = max(hops, cases.hops), dict(cases.proved)
             self.shapes.append(part)

@@ -37,7 +37,8 @@ class Loads:
         self._fibers, members = sets @ fibers.fibers, sets.T.astype(np.int16)
         self.need = np.zeros((sites, sites, len(sets)), dtype=np.int16)
         for target in range(sites):
-            left = fibers.distance[target]
+            # Pass-through nodes may form an island, which no route touches.
+            left = np.nan_to_num(fibers.distance[target], posinf=0.0)
             # The tolerance of a route from the farthest source, and as much again for rounding.
             detour = fibers.length + left[head] - left[tail] - 2 * (SLACK - 1) * left.max()
             barred = (shortest & (detour > 0))[:, None] * np.int16(fibers.size)

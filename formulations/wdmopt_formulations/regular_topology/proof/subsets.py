@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,9 +25,9 @@ def worth_listing(root: Ascent, bounds_spent: int) -> bool:
 
 
 def subsets(
-    root: Ascent, enough: float
-) -> Iterator[tuple[NDArray[np.int64], NDArray[np.float64], float]]:
-    """Up to symmetry, each set whose mean hops could be below ``enough``.
+    root: Ascent, enough: float, expired: Callable[[], bool]
+) -> list[tuple[NDArray[np.int64], NDArray[np.float64], float]] | None:
+    """Up to symmetry, each set whose mean hops could be below ``enough``. None if ``expired``.
 
     It comes with the hops among its positions, and a bound on their mean: the largest demands on
     the shortest round trips and paths.
@@ -40,7 +40,10 @@ def subsets(
         taken, keys = taken[first], keys[first]
     returned, apart = np.minimum(flow, flow.T), ~np.eye(size, dtype=bool)
     both_ways, one_way = (np.sort(part[apart])[::-1] for part in (returned, flow - returned))
+    listed = []
     for chunk in np.split(taken, range(_CHUNK, len(taken), _CHUNK)):
+        if expired():
+            return None
         step = (root.distance[chunk[:, :, None], chunk[:, None, :]] <= 1).astype(np.float32)
         hops, reached = np.zeros(step.shape) + apart, step
         for _ in range(size - 2):
@@ -50,4 +53,5 @@ def subsets(
         bounds = np.sort(trips[:, apart]) @ both_ways + np.sort(hops[:, apart]) @ one_way
         routable = (reached[:, apart] > 0).sum(axis=1) >= np.count_nonzero(flow)
         for row in np.flatnonzero(routable & (bounds < enough)):
-            yield chunk[row], hops[row].copy(), float(bounds[row])
+            listed.append((chunk[row], hops[row].copy(), float(bounds[row])))
+    return listed
