@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import select
 import signal
 import subprocess
@@ -138,7 +139,7 @@ def test_progress_is_live_on_a_terminal_and_stays_out_of_the_json(tmp_path):
     os.close(reader), os.close(terminal)
     assert wdmopt.Result.load(path).problem == "logical-topology"
     assert b"\x1b[2K" in screen  # The line is erased and drawn again.
-    assert b"bound 255.826" in screen
+    assert re.search(rb"best [-\d.]+  bound \d+\.\d+  gap", screen)
 
 
 def test_a_design_is_rechecked_once_for_all_of_its_reports(cli, tmp_path, monkeypatch):

@@ -125,9 +125,9 @@ class SolveState:
             return
         if not isinstance(certificate := files.plain(certificate), dict):
             raise PluginError(f"{source} gave a certificate that is no dict.")
-        value = rounded_bound(self.problem, value)
         with self.lock:
             self.raise_bound(value, source)  # No snapshot may hold a certificate above its bound.
+            value = rounded_bound(self.problem, value)
             if self._sign * value > self._sign * self.certified_bound and not self._closed:
                 self.certified_bound, self.certificate = value, certificate
                 self.certificate_source = source

@@ -8,6 +8,7 @@ from wdmopt_formulations.logical_topology.search.logit.lanes import (
     ROUGH_LOG_UNIT,
     WIDTH,
     aligned_zeros,
+    least,
     load,
     log,
     most,
@@ -44,6 +45,8 @@ _LANES = np.uint64(WIDTH)
 _NEIGHBOR_INFLUENCE = 0.27
 _MIN_REMAINDER = 1e-4
 """The least fraction of a pair's walks that a move is taken to leave; rounding hides the rest."""
+_MIN_ESCAPE = 0.05
+"""The least probability, as it is taken, that a walk from a node never returns."""
 _TOLERANCE = 0.06
 """The gain, in temperatures, below which an ascent ends."""
 _MIN_GAIN = 2.0
@@ -140,7 +143,7 @@ def _arrive(walk: Walk, smoothing: Smoothing) -> None:
             leaving += present.price[slot]
             entering += present.price[present.entering[node, port]]
         walk.out_price[node], walk.in_price[node] = leaving, entering
-        walk.visits[node] = 1 / max(1 - returning, 0.05)
+        walk.visits[node] = 1 / most(1 - returning, _MIN_ESCAPE)
     for block in range(len(walk.green) // (WIDTH * size)):
         visits = load(walk.visits, block)
         for row in range(block * size, (block + 1) * size):
@@ -193,7 +196,7 @@ def _exchange_heads(walk: Walk, smoothing: Smoothing, allowance: float) -> bool:
     old_a, old_b = present.price[a], present.price[b]
     lean = walk.out_price[u] - walk.out_price[w] + walk.in_price[x] - walk.in_price[v]
     mean = (old_a + old_b) / 2
-    lean = max(min(lean * _NEIGHBOR_INFLUENCE / (degree - 1), 0.8 * mean), -0.8 * mean)
+    lean = most(least(lean * _NEIGHBOR_INFLUENCE / (degree - 1), 0.8 * mean), -0.8 * mean)
     price_a, price_b = mean + lean, mean - lean
     log_a, log_b = log(price_a), log(price_b)
     spread = price_a * log_a + price_b * log_b
