@@ -75,7 +75,7 @@ def search(table: Table, movers: int, random: Array, tenure: float, steps: int) 
         _refresh(table, node)
     for made in range(steps):
         figures[CLOCK] += 1
-        now, least, r, s = figures[CLOCK], np.inf, -1, -1
+        now, least, r, s = figures[CLOCK], np.inf, int64(-1), int64(-1)
         record = figures[BEST] * (1 - 1e-12) - figures[COST]
         for u in range(movers):
             row = table.delta[u]

@@ -9,7 +9,7 @@ import numpy as np
 
 from wdmopt_formulations.node_placement.proof.assignment import Assignment, assign
 from wdmopt_formulations.shared.kernel_state import State
-from wdmopt_formulations.shared.kernels import Array, inner_kernel, kernel
+from wdmopt_formulations.shared.kernels import Array, inner_kernel, int64, kernel
 
 
 class Instance(State):
@@ -217,7 +217,7 @@ def explore(
         if depth == size:
             depth = -1
         else:
-            pending, at = stack.pending[depth], 0
+            pending, at = stack.pending[depth], int64(0)
             for other in range(len(pending)):
                 at = other if pending[other] < pending[at] else at
             if pending[at] >= target:

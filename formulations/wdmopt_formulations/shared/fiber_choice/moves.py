@@ -76,7 +76,7 @@ def draw(links: Links, move: Move, anywhere: float) -> int:
             around = previous if kind < 0.35 else node
             other = origin if kind > 0.6 and step >= 2 else int64(links.nearest[around, int(rank)])
         else:
-            other = int64(links.neighbors[node, below(random, links.degree[node])])
+            other = int64(links.neighbors[node, below(random, int64(links.degree[node]))])
         link, change = links.between[node, other], 1 if adding else -1
         if link < 0 or not links.least[link] <= links.fibers[link] + change <= links.most[link]:
             return 0
