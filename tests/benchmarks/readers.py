@@ -1,7 +1,7 @@
 """Reading at scale, and every public network: python -m tests.benchmarks.readers [PART]..."""
 
 import tempfile
-import time
+import timeit
 import tracemalloc
 from pathlib import Path
 
@@ -31,10 +31,8 @@ def saved_forms(size, folder):
 
 
 def cost_of_reading(path):
-    wdmopt.read(path)
-    started = time.perf_counter()
-    wdmopt.read(path)
-    seconds = time.perf_counter() - started
+    # The best of three, since imports and garbage collections fall on single reads.
+    seconds = min(timeit.repeat(lambda: wdmopt.read(path), "gc.enable()", number=1, repeat=3))
     tracemalloc.start()
     wdmopt.read(path)
     peak = tracemalloc.get_traced_memory()[1]
